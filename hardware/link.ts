@@ -1,0 +1,52 @@
+import type { NodeId } from "../protocol/ids.ts";
+
+/** A way of meeting peers: a Bluetooth adapter, or a trace in virtual time. */
+export interface Medium {
+  /** Resolves once the node can be found. Rejects with an UnavailableError or InputError that names the fix. */
+  start(listener: MediumListener): Promise<void>;
+  /** The node has something new to tell or to give, so peers already in range are worth another link. */
+  announceNews(): void;
+  /** Closes every link and ends every contact, telling the listener of each. */
+  stop(): Promise<void>;
+}
+
+/**
+ * A contact is a stretch of being in range, however often its link drops and returns. For one peer the order is
+ * contactStarted, any number of links one after another, contactEnded.
+ */
+export interface MediumListener {
+  contactStarted(peer: NodeId): void;
+  /** `capacityBytes` is the medium's estimate of what the whole contact could have carried, used or not. */
+  contactEnded(peer: NodeId, capacityBytes: number): void;
+  linkOpened(link: Link): LinkListener;
+  /** The medium is gone for good, as when its adapter is unplugged. Its links and contacts have been ended. */
+  failed(error: Error): void;
+}
+
+/**
+ * Frames to one peer: whole, in order, or never. It may die after any byte. No method calls the listener before it
+ * returns, and on a closed link every method does nothing.
+ */
+export interface Link {
+  readonly peer: NodeId;
+  /** True at exactly one of the two ends. */
+  readonly dialled: boolean;
+  /**
+   * Queues a frame of 1 to LIMITS.frameBytes bytes. A frame of coded data waits for a turn and gives `dataBytes`,
+   * the size that it stands for: more than its length where replay has thinned the payload.
+   */
+  send(frame: Uint8Array, dataBytes?: number): void;
+  /** Asks for one `turn` call, once the link has nearly caught up. Data is chosen late, so it is never stale. */
+  requestTurn(): void;
+  /** Whether the exchange has run dry. A medium that pays for open links may close one that stays idle. */
+  setIdle(idle: boolean): void;
+  close(): void;
+}
+
+export interface LinkListener {
+  frame(frame: Uint8Array): void;
+  /** There is room for one frame of data now. */
+  turn(): void;
+  /** Called exactly once, and last. */
+  closed(reason: string): void;
+}

@@ -1,0 +1,31 @@
+/** The user asked for something that cannot be done as typed. The message is one line: the cause, then the fix. */
+export class InputError extends Error {
+  override readonly name = "InputError";
+}
+
+/** The request was sound but the world is not ready for it: no adapter, no daemon. One line: cause, then fix. */
+export class UnavailableError extends Error {
+  override readonly name = "UnavailableError";
+}
+
+export type ProtocolErrorCode = "malformed" | "version" | "identity" | "order";
+
+/** A peer broke the wire protocol. It costs that link and nothing else. */
+export class ProtocolError extends Error {
+  override readonly name = "ProtocolError";
+  readonly code: ProtocolErrorCode;
+
+  constructor(code: ProtocolErrorCode, message: string) {
+    super(message);
+    this.code = code;
+  }
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** The `code` of a system or library error, such as ENOENT. */
+export function codeOf(error: unknown): string | undefined {
+  return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : undefined;
+}

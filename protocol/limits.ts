@@ -1,0 +1,12 @@
+/** Input past any of these is refused, and the refusal names the limit. */
+export const LIMITS = {
+  itemBytes: 2 ** 30,
+  nameBytes: 1024,
+  catalogueItems: 10_000,
+  fleetNodes: 1000,
+  openRequests: 20_000,
+  /** A Noise message less its tag. */
+  frameBytes: 65_519,
+  traceRows: 20_000_000,
+  traceNodes: 10_000,
+} as const;

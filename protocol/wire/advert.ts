@@ -1,0 +1,46 @@
+import { createCipheriv, createDecipheriv, hkdfSync } from "node:crypto";
+import { ID_BYTES, idBytes, readId, type NodeId } from "../ids.ts";
+
+export const ADVERT_NONCE_BYTES = 8;
+const NEWS_BYTES = 4;
+const TAG_BYTES = 4;
+/** What is left of a 31-byte legacy advert after its flags and the header of one field. */
+export const ADVERT_BYTES = ADVERT_NONCE_BYTES + ID_BYTES + NEWS_BYTES + TAG_BYTES;
+
+export interface Advert {
+  readonly node: NodeId;
+  /** Differs from its last value when the node has something new to tell or to give. 32 bits. */
+  readonly news: number;
+}
+
+/** Members read each other's adverts without connecting; to anyone else they are noise. */
+export class AdvertCodec {
+  readonly #key: Uint8Array;
+
+  constructor(fleetSecret: Uint8Array) {
+    this.#key = new Uint8Array(hkdfSync("sha256", fleetSecret, "", "driftcache advert", 16));
+  }
+
+  /** `nonce` must be fresh random bytes. */
+  seal(advert: Advert, nonce: Uint8Array): Uint8Array {
+    const plain = Buffer.alloc(ID_BYTES + NEWS_BYTES);
+    plain.set(idBytes(advert.node));
+    plain.writeUInt32BE(advert.news >>> 0, ID_BYTES);
+    const cipher = createCipheriv("aes-128-ccm", this.#key, nonce, { authTagLength: TAG_BYTES });
+    return Buffer.concat([nonce, cipher.update(plain), cipher.final(), cipher.getAuthTag()]);
+  }
+
+  /** Undefined for anything that a member of this fleet did not seal. */
+  open(bytes: Uint8Array): Advert | undefined {
+    if (bytes.length !== ADVERT_BYTES) return undefined;
+    const nonce = bytes.subarray(0, ADVERT_NONCE_BYTES);
+    const decipher = createDecipheriv("aes-128-ccm", this.#key, nonce, { authTagLength: TAG_BYTES });
+    decipher.setAuthTag(bytes.subarray(-TAG_BYTES));
+    try {
+      const plain = Buffer.concat([decipher.update(bytes.subarray(ADVERT_NONCE_BYTES, -TAG_BYTES)), decipher.final()]);
+      return { node: readId(plain), news: plain.readUInt32BE(ID_BYTES) };
+    } catch {
+      return undefined;
+    }
+  }
+}
