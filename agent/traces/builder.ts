@@ -1,8 +1,9 @@
 import { LIMITS } from "../../protocol/limits.ts";
 import { printable } from "../text-file.ts";
 import type { Row } from "./fields.ts";
+import { describeIds, firstLookalikes, inNaturalOrder } from "./ids.ts";
 import { counted, quoted, TraceProblem } from "./problem.ts";
-import { describeIds, inNaturalOrder, type NodeSelection } from "./selection.ts";
+import type { NodeSelection } from "./selection.ts";
 import { RowTally } from "./tally.ts";
 import { roundSeconds, type TimeScale } from "./time-scale.ts";
 import { type Contact, mergeContacts, type Trace } from "./trace.ts";
@@ -83,6 +84,8 @@ export class TraceBuilder {
     const ids = [...this.#nodes.keys()];
     if (this.#contacts.length === 0) throw this.#nothingLeft(ids);
     for (const term of this.#selection.unmatched(ids)) this.notes.push(`${quoted(term)} in --nodes matches no node`);
+    const lookalikes = firstLookalikes(ids)?.map(quoted).join(" and ");
+    if (lookalikes !== undefined) this.notes.push(`the ids ${lookalikes} look alike, but are read as two nodes`);
     const active = new Uint8Array(ids.length);
     for (const { a, b } of this.#contacts) active[a] = active[b] = 1;
     const nodes = inNaturalOrder(ids.filter((_, index) => active[index] === 1));

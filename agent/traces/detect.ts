@@ -33,6 +33,10 @@ export function detectFormat(sample: Sample, header: Row | undefined): KnownForm
     if (format !== undefined && rivals.length === 0) return format;
   }
   const first = sample.rows[0];
+  // If the first row alone shows a format, its reader can point at the first row that departs from it.
+  if (possible.length === 0 && sample.rows.length > 1) {
+    return detectFormat({ ...sample, rows: sample.rows.slice(0, 1) }, header);
+  }
   const row = quoted(first?.fields.join(" ") ?? "");
   if (possible.length === 0) {
     const fix = `write rows as "${intervals.layout}" with times in seconds, or name a format with --format`;

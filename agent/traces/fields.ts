@@ -12,11 +12,13 @@ const DECIMAL_COMMA = /^[+-]?\d+,\d+$/;
 const MAYBE_THOUSANDS = /^[+-]?[1-9]\d{0,2},\d{3}$/;
 /** How a spreadsheet shows a Unix time in a narrow column, and then saves it. */
 const ROUNDED_DATE = /^\d(?:[.,]\d{1,5})?E\+(?:09|1\d)$/;
+/** A row that starts with one of these has lost its first cell. It is not a comment. */
+const SPREADSHEET_ERROR = /^"?#(?:N\/A|NAME\?|(?:DIV\/0|NULL|NUM|REF|VALUE)!)/;
 
 /** The text of a comment line. Excel's `sep=;` line counts as one. */
 export function commentOf(trimmed: string): string | undefined {
   const match = /^(?:"?[#%]|sep=.?$)/.exec(trimmed);
-  return match === null ? undefined : trimmed.slice(match[0].length).trim();
+  return match === null || SPREADSHEET_ERROR.test(trimmed) ? undefined : trimmed.slice(match[0].length).trim();
 }
 
 /** Each row finds its own separator, because real files mix them. A row of empty cells has no fields. */

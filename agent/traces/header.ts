@@ -23,8 +23,8 @@ const UNITS: readonly (readonly [RegExp, TimeUnit])[] = [
 ];
 
 const TIME_NAMES = {
-  start: /^(t|time|contact)?(start|begin|first|from|up|onset|since)|^(t|time)[01]?$|^timestamp$/,
-  end: /^(t|time|contact)?(end|stop|finish|last|to$|down|until|terminus)|^(t|time)[12]$/,
+  start: /^(t|time|contact)?(start|begin|first|from|up|onset|since)|^(t|time)[01]?$|^(s|timestamp)$/,
+  end: /^(t|time|contact)?(end|stop|finish|last|to$|down|until|terminus)|^(t|time)[12]$|^e$/,
   time: /^(t|ts|when)$|time/,
 };
 const DURATION_NAME = /dur|length/;

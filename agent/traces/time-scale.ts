@@ -1,15 +1,18 @@
 import { type Row, numberAt } from "./fields.ts";
 import { MILLISECONDS, type TimeUnit } from "./header.ts";
-import { TraceProblem } from "./problem.ts";
+import { quoted, TraceProblem } from "./problem.ts";
 
 /** As Unix seconds this is the year 5138; as milliseconds, 1973. */
 const FIRST_MILLISECOND_DATE = 1e11;
 const FIRST_MICROSECOND_DATE = 1e14;
+const MAYBE_THOUSANDS_POINT = /^[1-9]\d{0,2}\.\d{3}$/;
 
 /** Reads a file's times as seconds. Its unit is the one that its header declares, or else follows from its first time. */
 export class TimeScale {
   readonly #declared: TimeUnit | undefined;
   #inMilliseconds: boolean | undefined;
+  #hasDecimalCommas = false;
+  #maybeThousands: { field: string; line: number } | undefined;
 
   constructor(declared: TimeUnit | undefined) {
     this.#declared = declared;
@@ -17,6 +20,7 @@ export class TimeScale {
 
   secondsAt(row: Row, column: number, meaning: string): number {
     const value = numberAt(row, column, meaning);
+    this.#checkDecimalMark(row.fields[column] ?? "", row.line);
     if (this.#declared) return roundSeconds(value * this.#declared.seconds);
     if (Math.abs(value) >= FIRST_MICROSECOND_DATE) {
       throw new TraceProblem(`the ${meaning} ${value} is too large; give times in seconds`, row.line);
@@ -34,6 +38,15 @@ export class TimeScale {
   notes(): string[] {
     if (this.#declared) return [`times are read as ${this.#declared.name}, as the header says`];
     return this.#inMilliseconds === true ? ["times are read as Unix milliseconds: they are too large for seconds"] : [];
+  }
+
+  /** Where decimals follow a comma, 1.200 is more likely twelve hundred than 1.2. */
+  #checkDecimalMark(field: string, line: number): void {
+    if (field.includes(",")) this.#hasDecimalCommas = true;
+    else if (field.includes(".") && MAYBE_THOUSANDS_POINT.test(field)) this.#maybeThousands ??= { field, line };
+    if (!this.#hasDecimalCommas || this.#maybeThousands === undefined) return;
+    const cause = `${quoted(this.#maybeThousands.field)} may have thousands, as other times have a decimal comma`;
+    throw new TraceProblem(`${cause}; save the file without thousands separators`, this.#maybeThousands.line);
   }
 }
 

@@ -18,14 +18,14 @@ export interface Trace {
 /** Joins the contacts of a pair that overlap or touch. The result is sorted by start, then by `a`, then by `b`. */
 export function mergeContacts(contacts: readonly Contact[]): Contact[] {
   const merged: Contact[] = [];
-  for (const contact of contacts.toSorted((x, y) => x.a - y.a || x.b - y.b || x.start - y.start)) {
-    const last = merged.at(-1);
-    if (last === undefined || last.a !== contact.a || last.b !== contact.b || last.end < contact.start) {
-      merged.push(contact);
-    } else if (contact.end > last.end) {
-      merged[merged.length - 1] = { a: last.a, b: last.b, start: last.start, end: contact.end };
-    }
+  // Where each pair's latest contact is in `merged`, by `a` and then by `b`.
+  const latestIndexes: Map<number, number>[] = [];
+  for (const contact of contacts.toSorted((x, y) => x.start - y.start || x.a - y.a || x.b - y.b)) {
+    const indexes = (latestIndexes[contact.a] ??= new Map<number, number>());
+    const index = indexes.get(contact.b) ?? merged.length;
+    const latest = merged[index];
+    if (latest === undefined || latest.end < contact.start) indexes.set(contact.b, merged.push(contact) - 1);
+    else if (contact.end > latest.end) merged[index] = { ...latest, end: contact.end };
   }
-  // The sort is stable, so equal starts stay in the order of their pairs.
-  return merged.sort((x, y) => x.start - y.start);
+  return merged;
 }
