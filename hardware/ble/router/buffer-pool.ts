@@ -1,0 +1,58 @@
+import { BOUNDARY } from "../hci/constants.ts";
+import { aclPacket, type Acl } from "../hci/packets.ts";
+
+export interface BufferSize {
+  readonly packetBytes: number;
+  readonly packets: number;
+}
+
+interface Fragment {
+  readonly acl: Acl;
+  /** Present on the last fragment of a packet. */
+  readonly onSent: (() => void) | undefined;
+}
+
+/** The controller's one pool of ACL buffers, which each library would otherwise believe to be its own. */
+export class BufferPool {
+  readonly #size: BufferSize;
+  readonly #write: (packet: Buffer) => void;
+  #waiting: Fragment[] = [];
+  #held: Fragment[] = [];
+
+  constructor(size: BufferSize, write: (packet: Buffer) => void) {
+    this.#size = size;
+    this.#write = write;
+  }
+
+  /** Cuts a packet to the controller's size. `onSent` is called once the controller has finished with all of it. */
+  send({ handle, boundary, data }: Acl, onSent: () => void): void {
+    for (let start = 0; start < data.length; start += this.#size.packetBytes) {
+      const end = start + this.#size.packetBytes;
+      const acl = { handle, boundary: start === 0 ? boundary : BOUNDARY.continuation, data: data.subarray(start, end) };
+      this.#waiting.push({ acl, onSent: end >= data.length ? onSent : undefined });
+    }
+    this.#fill();
+  }
+
+  completed(handle: number, count: number): void {
+    const done = this.#held.filter(({ acl }) => acl.handle === handle).slice(0, count);
+    this.#held = this.#held.filter((fragment) => !done.includes(fragment));
+    this.#fill();
+    for (const { onSent } of done) onSent?.();
+  }
+
+  /** A disconnection frees that link's buffers, and no completion follows for them. */
+  disconnected(handle: number): void {
+    const isOthers = ({ acl }: Fragment): boolean => acl.handle !== handle;
+    this.#waiting = this.#waiting.filter(isOthers);
+    this.#held = this.#held.filter(isOthers);
+    this.#fill();
+  }
+
+  #fill(): void {
+    for (const fragment of this.#waiting.splice(0, this.#size.packets - this.#held.length)) {
+      this.#held.push(fragment);
+      this.#write(aclPacket(fragment.acl));
+    }
+  }
+}

@@ -1,0 +1,35 @@
+import { COMMAND, STATUS } from "../hci/constants.ts";
+import { commandComplete, readCommand, uint16 } from "../hci/packets.ts";
+import type { CommandQueue } from "./command-queue.ts";
+
+/** Roomy enough that a library never cuts up or holds back a packet. The real pool does both. */
+const ROOMY_BUFFERS = commandComplete(COMMAND.leReadBufferSize, STATUS.success, [...uint16(1024), 255]);
+
+/** Commands that would undo the other library's state, and what a library is told instead. */
+const ANSWERS = new Map<number, readonly Buffer[]>([
+  // On the user channel noble never asks for the buffer size, yet it holds every write until it has heard one.
+  [COMMAND.reset, [commandComplete(COMMAND.reset, STATUS.success), ROOMY_BUFFERS]],
+  [COMMAND.leReadBufferSize, [ROOMY_BUFFERS]],
+  [COMMAND.setEventMask, [commandComplete(COMMAND.setEventMask, STATUS.success)]],
+  [COMMAND.leSetEventMask, [commandComplete(COMMAND.leSetEventMask, STATUS.success)]],
+]);
+
+/**
+ * noble always scans actively and without pause. Adverts say all there is, so this is passive, and it listens for
+ * 30 ms in every 60 to leave the radio time for links and for Wi-Fi.
+ */
+const SCAN_PARAMETERS = [0, ...uint16(0x60), ...uint16(0x30), 0, 0];
+
+/** Answers a library's command, here or from the controller. `deliver` is never called before this returns. */
+export function relayCommand(packet: Buffer, commands: CommandQueue, deliver: (event: Buffer) => void): void {
+  const { opcode, parameters } = readCommand(packet);
+  const answers = ANSWERS.get(opcode);
+  if (answers !== undefined) {
+    for (const answer of answers) setImmediate(deliver, answer);
+    return;
+  }
+  commands.send(opcode, opcode === COMMAND.leSetScanParameters ? SCAN_PARAMETERS : parameters).then(
+    (reply) => deliver(reply.packet),
+    () => undefined,
+  );
+}

@@ -1,0 +1,190 @@
+import { messageOf, UnavailableError } from "../../../protocol/errors.ts";
+import { COMMAND, EVENT, LE_EVENT, PACKET, STATUS, VALUE_OVERHEAD_BYTES, type Role } from "../hci/constants.ts";
+import * as packets from "../hci/packets.ts";
+import type { Log } from "../log.ts";
+import type { Transport } from "../transport/transport.ts";
+import { bringUp } from "./bring-up.ts";
+import { BufferPool } from "./buffer-pool.ts";
+import { CommandQueue } from "./command-queue.ts";
+import { Connection } from "./connection.ts";
+import { relayCommand } from "./library-commands.ts";
+
+export interface RouterListener {
+  /** Whether noble should hear of this advert. It remembers every address that it is told of. */
+  admits(report: packets.AdvertisingReport): boolean;
+  /** Called before the library of that role hears of the connection. */
+  connected(connection: Connection): void;
+  failed(error: Error): void;
+}
+
+/** An unplugged or hung controller shows only when it is spoken to. */
+const HEARTBEAT_MILLISECONDS = 2000;
+/** Beyond the supervision timeout, which is how long a disconnection may wait for an absent peer. */
+const DISCONNECT_GRACE_MILLISECONDS = 10_000;
+
+/** Shares one controller between noble (the central) and bleno (the peripheral), each of which thinks it is alone. */
+export class Router {
+  readonly commands: CommandQueue;
+  readonly #transport: Transport;
+  readonly #listener: RouterListener;
+  readonly #log: Log;
+  readonly #libraries = new Map<Role, (packet: Buffer) => void>();
+  readonly #connections = new Map<number, Connection>();
+  /** The connection that each library has been told of. */
+  readonly #told = new Map<Role, Connection>();
+  readonly #closing = new AbortController();
+  #buffers: BufferPool | undefined;
+  #heartbeat: NodeJS.Timeout | undefined;
+
+  constructor(transport: Transport, listener: RouterListener, log: Log) {
+    this.#transport = transport;
+    this.#listener = listener;
+    this.#log = log;
+    this.commands = new CommandQueue(
+      (packet) => transport.write(packet),
+      () => this.#giveUp("is not answering"),
+    );
+    // One packet per macrotask: noble finishes a write in microtasks, and throws if its link went in the same tick.
+    transport.listen({
+      packet: (packet) => setImmediate(() => this.#fromController(packet)),
+      lost: (error) => setImmediate(() => this.#fail(error)),
+    });
+  }
+
+  get #closed(): boolean {
+    return this.#closing.signal.aborted;
+  }
+
+  async start(): Promise<void> {
+    const size = await bringUp(this.commands, this.#transport.name);
+    if (this.#closed) return;
+    this.#buffers = new BufferPool(size, (packet) => this.#transport.write(packet));
+    this.#heartbeat = setInterval(() => void this.commands.send(COMMAND.readAddress), HEARTBEAT_MILLISECONDS);
+  }
+
+  /** Connects a library's socket and returns its `write`. */
+  attach(role: Role, receive: (packet: Buffer) => void): (packet: Buffer) => void {
+    this.#libraries.set(role, receive);
+    return (packet) => {
+      if (packet[0] === PACKET.acl) this.#transmit(role, packets.readAcl(packet));
+      else relayCommand(packet, this.commands, (event) => this.#deliver(role, event));
+    };
+  }
+
+  /** Settles as `work` does, unless the router closes first. A library says nothing when its controller goes. */
+  race<T>(work: Promise<T>): Promise<T> {
+    const { signal } = this.#closing;
+    return new Promise((resolve, reject) => {
+      signal.throwIfAborted();
+      const abort = (): void => reject(signal.reason);
+      signal.addEventListener("abort", abort);
+      void work.then(resolve, reject).finally(() => signal.removeEventListener("abort", abort));
+    });
+  }
+
+  close(error = new Error("Bluetooth was stopped")): void {
+    if (this.#closed) return;
+    this.#closing.abort(error);
+    clearInterval(this.#heartbeat);
+    this.commands.fail(error);
+    for (const connection of this.#connections.values()) connection.markEnded("the controller is gone");
+    this.#transport.close();
+  }
+
+  #fromController(packet: Buffer): void {
+    if (this.#closed) return;
+    try {
+      if (packet[0] === PACKET.event) return this.#onEvent(packet);
+      const connection = packet[0] === PACKET.acl ? this.#connections.get(packets.readAcl(packet).handle) : undefined;
+      if (connection?.isOpen) this.#deliver(connection.details.role, packet, connection);
+    } catch (error) {
+      this.#log.warn({ packet: packet.toString("hex"), error: messageOf(error) }, "skipped an unreadable HCI packet");
+    }
+  }
+
+  #onEvent(packet: Buffer): void {
+    switch (packet.readUInt8(1)) {
+      case EVENT.commandComplete:
+      case EVENT.commandStatus:
+        return this.commands.replied(packet);
+      case EVENT.completedPackets:
+        return packets
+          .readCompletedPackets(packet)
+          .forEach((done) => this.#buffers?.completed(done.handle, done.count));
+      case EVENT.disconnectionComplete:
+        return this.#onDisconnected(packet);
+      case EVENT.hardwareError:
+        return this.#giveUp("reported a hardware error");
+      case EVENT.bufferOverflow:
+        return this.#log.warn("the controller dropped data for want of a buffer");
+      case EVENT.leMeta:
+        if (packet[3] === LE_EVENT.connectionComplete) return this.#onConnected(packet);
+        if (packet[3] !== LE_EVENT.advertisingReport) return;
+        for (const report of packets.readAdvertisingReports(packet)) {
+          if (this.#listener.admits(report)) this.#deliver("central", packets.advertisingReport(report));
+        }
+    }
+  }
+
+  #onConnected(packet: Buffer): void {
+    const status = packet.readUInt8(4);
+    if (status !== STATUS.success) return this.#deliver("central", packets.connectionFailed(status));
+    const details = packets.readConnectionComplete(packet);
+    const connection: Connection = new Connection(details, () => this.#disconnect(connection));
+    this.#connections.set(details.handle, connection);
+    // bleno would let a second central silently take the place of the first.
+    if (this.#told.has(details.role)) return connection.close("one link at a time");
+    this.#told.set(details.role, connection);
+    this.#listener.connected(connection);
+    this.#deliver(details.role, packet, connection);
+  }
+
+  #onDisconnected(packet: Buffer): void {
+    const connection = this.#connections.get(packets.readHandle(packet, 4));
+    if (connection === undefined || packet[3] !== STATUS.success) return;
+    const { handle, role } = connection.details;
+    this.#connections.delete(handle);
+    this.#buffers?.disconnected(handle);
+    connection.markEnded(packet.readUInt8(6));
+    if (this.#told.get(role) !== connection) return;
+    this.#told.delete(role);
+    this.#deliver(role, packet);
+  }
+
+  #transmit(role: Role, acl: packets.Acl): void {
+    const connection = this.#told.get(role);
+    if (!connection?.isOpen || connection.details.handle !== acl.handle) return;
+    this.#buffers?.send(acl, () => {
+      this.#deliver(role, packets.completedPackets(acl.handle, 1));
+      connection.emit("sent", acl.data.length - VALUE_OVERHEAD_BYTES);
+    });
+  }
+
+  #disconnect({ details, ended }: Connection): void {
+    void this.commands.send(COMMAND.disconnect, [...packets.uint16(details.handle), STATUS.closedByPeer]);
+    const patienceMilliseconds = details.supervisionMilliseconds + DISCONNECT_GRACE_MILLISECONDS;
+    const timer = setTimeout(() => this.#giveUp("does not let go of a connection"), patienceMilliseconds);
+    void ended.then(() => clearTimeout(timer));
+  }
+
+  /** The libraries throw on packets that are too short. That costs the link which sent one, and nothing else. */
+  #deliver(role: Role, packet: Buffer, source?: Connection): void {
+    if (this.#closed) return;
+    try {
+      this.#libraries.get(role)?.(packet);
+    } catch (error) {
+      this.#log.warn({ role, error: messageOf(error) }, "a Bluetooth packet could not be handled");
+      source?.close(`a packet could not be handled: ${messageOf(error)}`);
+    }
+  }
+
+  #giveUp(cause: string): void {
+    this.#fail(new UnavailableError(`The controller at ${this.#transport.name} ${cause}; ${this.#transport.remedy}.`));
+  }
+
+  #fail(error: Error): void {
+    if (this.#closed) return;
+    this.close(error);
+    this.#listener.failed(error);
+  }
+}
