@@ -1,0 +1,52 @@
+import { multiply } from "./field.ts";
+import type { Matrix } from "./plain-kernel.ts";
+import { KERNEL_BASE64 } from "./simd-kernel-binary.ts";
+
+interface Kernel {
+  memory: { buffer: ArrayBuffer; grow(pages: number): void };
+  product(matrix: number, rows: number, columns: number, sources: number, outputs: number, stride: number): void;
+}
+
+// Node has WebAssembly, but TypeScript declares it only along with the whole DOM.
+declare const WebAssembly: {
+  Module: new (binary: Uint8Array) => object;
+  Instance: new (module: object) => { exports: Kernel };
+};
+
+const PAGE_BYTES = 65_536;
+const TABLE_BYTES = 256 * 32;
+
+const kernel = new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(KERNEL_BASE64, "base64"))).exports;
+let memory = new Uint8Array(kernel.memory.buffer);
+
+for (let factor = 0; factor < 256; factor++) {
+  for (let nibble = 0; nibble < 16; nibble++) {
+    memory[32 * factor + nibble] = multiply(factor, nibble);
+    memory[32 * factor + 16 + nibble] = multiply(factor, nibble << 4);
+  }
+}
+
+/** The matrix product over payloads: encoding, recoding, mixing, shrinking and decoding are each one call. */
+export function simdProduct(matrix: Matrix, sources: readonly Uint8Array[]): Uint8Array[] {
+  const columns = matrix[0]?.length ?? 0;
+  const length = sources[0]?.length ?? 0;
+  const stride = toWholeLanes(length);
+  const sourcesAt = TABLE_BYTES + toWholeLanes(matrix.length * columns);
+  const outputsAt = sourcesAt + columns * stride;
+  reserve(outputsAt + matrix.length * stride);
+
+  matrix.forEach((weights, row) => memory.set(weights, TABLE_BYTES + row * columns));
+  for (let column = 0; column < columns; column++) memory.set(sources[column]!, sourcesAt + column * stride);
+  kernel.product(TABLE_BYTES, matrix.length, columns, sourcesAt, outputsAt, stride);
+  return matrix.map((_, row) => memory.slice(outputsAt + row * stride, outputsAt + row * stride + length));
+}
+
+function toWholeLanes(bytes: number): number {
+  return (bytes + 15) & ~15;
+}
+
+function reserve(bytes: number): void {
+  if (bytes <= memory.length) return;
+  kernel.memory.grow(Math.ceil((bytes - memory.length) / PAGE_BYTES));
+  memory = new Uint8Array(kernel.memory.buffer);
+}

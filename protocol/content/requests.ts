@@ -1,0 +1,114 @@
+import { GossipTable, type Entry } from "../gossip/table.ts";
+import { deriveId, type ItemId, type NodeId, type RequestId } from "../ids.ts";
+import { LIMITS } from "../limits.ts";
+import { Multimap } from "../multimap.ts";
+import type { Runtime } from "../runtime.ts";
+import { decode, encode, flag, id, optional, struct, text, uint32 } from "../wire/codec.ts";
+import type { Catalogue } from "./catalogue.ts";
+import type { Manifest } from "./manifest.ts";
+
+export interface Request {
+  readonly id: RequestId;
+  readonly requester: NodeId;
+  /** The name or id that was asked for. */
+  readonly target: string;
+  /** What the requester takes the target to mean. Until it has heard of one, others go by their own catalogues. */
+  readonly item: ItemId | undefined;
+  /** A closed request goes round too, so that relays drop what they carry for it. */
+  readonly open: boolean;
+}
+
+export interface RequestEvents {
+  changed(item: Manifest): void;
+  /** The fleet remembers one of our requests better than we do, as after a lost store. */
+  heardOwn(target: string): void;
+}
+
+const requestCodec = struct({
+  requester: id,
+  sequence: uint32,
+  target: text(LIMITS.nameBytes),
+  item: optional(id),
+  open: flag,
+});
+
+/** Who in the fleet is waiting for what. */
+export class Requests {
+  readonly table: GossipTable<Request>;
+  readonly #runtime: Runtime;
+  readonly #catalogue: Catalogue;
+  readonly #events: RequestEvents;
+  /** Open requests, by their item if they have one and else by their target. */
+  readonly #open = new Multimap<string, Request>();
+
+  constructor(runtime: Runtime, catalogue: Catalogue, events: RequestEvents) {
+    this.#runtime = runtime;
+    this.#catalogue = catalogue;
+    this.#events = events;
+    this.table = new GossipTable<Request>(runtime, {
+      name: "request",
+      capacity: LIMITS.openRequests,
+      parse(body) {
+        const { requester, sequence, target, item, open } = decode(requestCodec, body);
+        const key = requestId(requester, target);
+        return { key, version: sequence, value: { id: key, requester, target, item, open } };
+      },
+      changed: ({ value }, previous, heard) => {
+        this.#replace(previous?.value, value);
+        if (heard && value.requester === runtime.settings.id) events.heardOwn(value.target);
+      },
+      expired: ({ value }) => this.#replace(value, undefined),
+    });
+    for (const { value } of this.table.entries()) if (value.open) this.#open.add(subjectOf(value), value);
+  }
+
+  openFor(item: Manifest): readonly Request[] {
+    const byId = this.#open.get(item.id);
+    const byName = this.#open.get(item.name);
+    return byName.length > 0 && this.#catalogue.resolve(item.name) === item ? [...byId, ...byName] : byId;
+  }
+
+  requesters(): Set<NodeId> {
+    return new Set([...this.#open.keys()].flatMap((key) => this.#open.get(key).map((request) => request.requester)));
+  }
+
+  own(target: string): Entry<Request> | undefined {
+    return this.table.get(requestId(this.#runtime.settings.id, target));
+  }
+
+  /** Opens this node's request, or renews it. */
+  open(target: string, item: ItemId | undefined, lifetimeSeconds: number): void {
+    this.#issue({ target, item, open: true }, lifetimeSeconds);
+  }
+
+  close(target: string): void {
+    const current = this.own(target);
+    if (!current?.value.open) return;
+    // It need only outlive the open copies that it cancels.
+    const lifetimeSeconds = (current.expiresAt ?? 0) - this.#runtime.now;
+    this.#issue({ target, item: current.value.item, open: false }, Math.max(1, lifetimeSeconds));
+  }
+
+  #issue(fields: Pick<Request, "target" | "item" | "open">, lifetimeSeconds: number): void {
+    const sequence = (this.own(fields.target)?.version ?? 0) + 1;
+    const body = encode(requestCodec, { ...fields, requester: this.#runtime.settings.id, sequence });
+    this.table.issue(body, lifetimeSeconds);
+  }
+
+  #replace(previous: Request | undefined, next: Request | undefined): void {
+    if (previous?.open) this.#open.delete(subjectOf(previous), previous);
+    if (next?.open) this.#open.add(subjectOf(next), next);
+    for (const request of [previous, next]) {
+      const item = request && this.#catalogue.resolve(subjectOf(request));
+      if (item) this.#events.changed(item);
+    }
+  }
+}
+
+function requestId(requester: NodeId, target: string): RequestId {
+  return deriveId("request", requester, target);
+}
+
+function subjectOf(request: Request): string {
+  return request.item ?? request.target;
+}

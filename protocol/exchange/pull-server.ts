@@ -1,0 +1,103 @@
+import { NO_BYTES } from "../bytes.ts";
+import type { Generation } from "../coding/generation.ts";
+import { Recoder, type Recoding } from "../coding/recoder.ts";
+import { symbolsIn } from "../content/layout.ts";
+import type { Offer } from "../policies/policy.ts";
+import type { Random } from "../random.ts";
+import type { Shelf } from "../storage/shelf.ts";
+import { reject } from "../wire/codec.ts";
+import type { MessageOf } from "../wire/messages.ts";
+
+/** The most pulls that a receiver may have unanswered on one offer. Two keep a link busy. */
+export const MAX_OPEN_PULLS = 2;
+
+interface Job {
+  readonly generation: number;
+  readonly recoder: Recoder;
+  packets: number;
+  needsProof: boolean;
+}
+
+export interface NextPacket extends Recoding {
+  readonly generation: number;
+  readonly withProof: boolean;
+}
+
+/** Answers the pulls on one offer, packet by packet. */
+export class PullServer {
+  readonly #shelf: Shelf;
+  readonly #sending: Offer["sending"];
+  readonly #random: Random;
+  readonly #served: () => void;
+  readonly #pulls: Job[][] = [];
+  /** A blind sender knows nothing of the receiver, but does not repeat itself within a link. */
+  readonly #blindRecoders = new Map<number, Recoder>();
+  /** Drawn to find out that there is something to send, and good until its generation is rewritten. */
+  #drawn: { recoding: Recoding; source: Generation; revision: number } | undefined;
+
+  /** `served` is called as each pull is finished with. */
+  constructor(offer: Offer, random: Random, served: () => void) {
+    this.#shelf = offer.from;
+    this.#sending = offer.sending;
+    this.#random = random;
+    this.#served = served;
+  }
+
+  onPull({ generations }: MessageOf<"pull">): void {
+    if (this.#pulls.length === MAX_OPEN_PULLS) reject(`up to ${MAX_OPEN_PULLS} open pulls`, MAX_OPEN_PULLS + 1);
+    const { item } = this.#shelf;
+    const jobs = generations.map(({ generation, packets, needsProof, probes }) => {
+      if (generation >= item.generations) reject(`a generation below ${item.generations}`, generation);
+      const symbols = symbolsIn(item, generation);
+      if (probes.length % symbols !== 0 || probes.length > symbols ** 2) reject(`probes of ${symbols} bytes`, probes);
+      return { generation, packets, needsProof, recoder: this.#recoderFor(generation, probes) };
+    });
+    this.#pulls.push(jobs);
+  }
+
+  cancelPulls(): void {
+    this.#pulls.length = 0;
+    this.#drawn = undefined;
+  }
+
+  /** Whether a packet is ready. Pulls with nothing more to give are finished at once, without waiting for a turn. */
+  prepare(): boolean {
+    for (let jobs = this.#pulls[0]; jobs; jobs = this.#pulls[0]) {
+      for (let job = jobs[0]; job; job = jobs[0]) {
+        if (job.packets > 0 && this.#draw(job)) return true;
+        jobs.shift();
+      }
+      this.#pulls.shift();
+      this.#served();
+    }
+    return false;
+  }
+
+  /** The packet that `prepare` has just found. */
+  take(): NextPacket {
+    const job = this.#pulls[0]![0]!;
+    const { recoding } = this.#drawn!;
+    const packet = { ...recoding, generation: job.generation, withProof: job.needsProof };
+    this.#drawn = undefined;
+    job.recoder.markSent(recoding);
+    job.packets--;
+    job.needsProof = false;
+    return packet;
+  }
+
+  #draw({ generation, recoder }: Job): boolean {
+    const source = this.#shelf.generations.get(generation);
+    if (source && this.#drawn?.source === source && this.#drawn.revision === source.revision) return true;
+    const isCoded = this.#sending === "coded";
+    const recoding = source && (isCoded ? recoder.coded(source, this.#random) : recoder.uncoded(source, this.#random));
+    this.#drawn = recoding && { recoding, source, revision: source.revision };
+    return this.#drawn !== undefined;
+  }
+
+  #recoderFor(generation: number, probes: Uint8Array): Recoder {
+    if (this.#sending !== "blind") return new Recoder(probes);
+    const recoder = this.#blindRecoders.get(generation) ?? new Recoder(NO_BYTES);
+    this.#blindRecoders.set(generation, recoder);
+    return recoder;
+  }
+}

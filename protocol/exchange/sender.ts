@@ -1,0 +1,172 @@
+// The giving half of a session. An offer goes through these states:
+//
+//   waiting -> live    it is announced, best priority first, while fewer than MAX_LIVE_OFFERS are live
+//   live    -> spent   the receiver says `done`
+//   spent   -> waiting its shelf has gained packets since it was announced, or a request for its item has changed
+//   any     -> gone    the policy no longer makes it; `withdraw` is sent if it was live
+import { NO_BYTES } from "../bytes.ts";
+import type { Manifest } from "../content/manifest.ts";
+import type { ItemId } from "../ids.ts";
+import type { Offer } from "../policies/policy.ts";
+import type { Shelf } from "../storage/shelf.ts";
+import { placeOf } from "../storage/shelves.ts";
+import type { MessageOf } from "../wire/messages.ts";
+import type { ExchangeParts, Outbox } from "./parts.ts";
+import { PullServer } from "./pull-server.ts";
+
+export const MAX_LIVE_OFFERS = 64;
+
+interface Outgoing {
+  readonly id: number;
+  readonly server: PullServer;
+  /** As announced. Both ends must order by the same figure, or each could wait for the other. */
+  readonly priority: number;
+  offer: Offer;
+  gainsAnnounced: number;
+  unacknowledgedHandovers: number;
+}
+
+export class Sender {
+  readonly #parts: ExchangeParts;
+  readonly #outbox: Outbox;
+  readonly #byItem = new Map<ItemId, Outgoing[]>();
+  readonly #byId = new Map<number, Outgoing>();
+  readonly #waiting = new Set<Outgoing>();
+  readonly #live = new Set<Outgoing>();
+  #lastId = 0;
+  #isTurnRequested = false;
+
+  constructor(parts: ExchangeParts, outbox: Outbox) {
+    this.#parts = parts;
+    this.#outbox = outbox;
+  }
+
+  get isIdle(): boolean {
+    return this.#live.size === 0;
+  }
+
+  /** Asks the policy again what to offer of an item. */
+  reconsider(item: Manifest, requestsChanged: boolean): void {
+    const before = this.#byItem.get(item.id) ?? [];
+    const after = new Set<Outgoing>();
+    for (const offer of this.#parts.policy.offers(this.#outbox.peer, item)) {
+      const isSame = (other: Outgoing): boolean => isSameOffer(other.offer, offer);
+      if ([...after].some(isSame)) continue;
+      const outgoing = before.find(isSame) ?? this.#create(offer);
+      outgoing.offer = offer;
+      after.add(outgoing);
+      if (requestsChanged && offer.role !== "cache") outgoing.gainsAnnounced = -1;
+      this.#reviveIfGained(outgoing);
+    }
+    for (const outgoing of before) if (!after.has(outgoing)) this.#withdraw(outgoing);
+    if (after.size > 0) this.#byItem.set(item.id, [...after]);
+    else this.#byItem.delete(item.id);
+  }
+
+  onPull(pull: MessageOf<"pull">): void {
+    const outgoing = this.#byId.get(pull.offer);
+    if (outgoing && this.#live.has(outgoing)) outgoing.server.onPull(pull);
+  }
+
+  onDone({ offer }: MessageOf<"done">): void {
+    const outgoing = this.#byId.get(offer);
+    if (!outgoing || !this.#live.delete(outgoing)) return;
+    outgoing.server.cancelPulls();
+    this.#reviveIfGained(outgoing);
+  }
+
+  onStored({ offer, generation, coefficients }: MessageOf<"stored">): void {
+    const outgoing = this.#byId.get(offer);
+    if (!outgoing || outgoing.unacknowledgedHandovers === 0) return;
+    outgoing.unacknowledgedHandovers--;
+    const { from, sending } = outgoing.offer;
+    // The shelf may have become kept data since the packet left.
+    if (from.role === "kept") return;
+    this.#parts.shelves.shrink(from, generation, "handed-over", sending === "coded" ? undefined : coefficients);
+  }
+
+  /** Announces offers, and asks for a turn if a packet is ready that nothing coming the other way outranks. */
+  advance(bestIncomingPriority: number): void {
+    if (this.#waiting.size > 0 && this.#live.size < MAX_LIVE_OFFERS) {
+      const best = [...this.#waiting].sort((a, b) => a.priority - b.priority);
+      for (const outgoing of best.slice(0, MAX_LIVE_OFFERS - this.#live.size)) this.#announce(outgoing);
+    }
+    if (!this.#nextToServe(bestIncomingPriority) || this.#isTurnRequested) return;
+    this.#isTurnRequested = true;
+    this.#parts.runtime.emit({ kind: "requestTurn", link: this.#outbox.link });
+  }
+
+  onTurn(bestIncomingPriority: number): void {
+    this.#isTurnRequested = false;
+    const outgoing = this.#nextToServe(bestIncomingPriority);
+    if (!outgoing) return;
+    const { from, handover = false } = outgoing.offer;
+    const { generation, coefficients, weights, withProof } = outgoing.server.take();
+    if (handover) outgoing.unacknowledgedHandovers++;
+    this.#parts.shelves.markUsed(from);
+    this.#outbox.emit({
+      kind: "sendPacket",
+      link: this.#outbox.link,
+      header: { type: "packet", offer: outgoing.id, generation, coefficients, handover },
+      item: from.item,
+      from: placeOf(from, generation),
+      weights,
+      withProof,
+    });
+  }
+
+  #nextToServe(bestIncomingPriority: number): Outgoing | undefined {
+    let best: Outgoing | undefined;
+    for (const outgoing of this.#live) {
+      if (outgoing.server.prepare() && outgoing.priority < (best?.priority ?? Infinity)) best = outgoing;
+    }
+    return best && best.priority <= bestIncomingPriority ? best : undefined;
+  }
+
+  #create(offer: Offer): Outgoing {
+    const id = ++this.#lastId;
+    const served = (): void => this.#outbox.send({ type: "served", offer: id });
+    const server = new PullServer(offer, this.#parts.runtime.random, served);
+    const outgoing = { id, server, priority: offer.priority, offer, gainsAnnounced: -1, unacknowledgedHandovers: 0 };
+    this.#byId.set(id, outgoing);
+    return outgoing;
+  }
+
+  #reviveIfGained(outgoing: Outgoing): void {
+    if (!this.#live.has(outgoing) && outgoing.offer.from.gains > outgoing.gainsAnnounced) this.#waiting.add(outgoing);
+  }
+
+  #announce(outgoing: Outgoing): void {
+    const { from, role, request, sending } = outgoing.offer;
+    this.#waiting.delete(outgoing);
+    this.#live.add(outgoing);
+    outgoing.gainsAnnounced = from.gains;
+    this.#outbox.send({
+      type: "offer",
+      offer: outgoing.id,
+      item: from.item.id,
+      priority: outgoing.priority,
+      role,
+      request,
+      coded: sending === "coded",
+      ranks: ranksOf(from),
+    });
+  }
+
+  #withdraw(outgoing: Outgoing): void {
+    this.#byId.delete(outgoing.id);
+    this.#waiting.delete(outgoing);
+    if (this.#live.delete(outgoing)) this.#outbox.send({ type: "withdraw", offer: outgoing.id });
+  }
+}
+
+function isSameOffer(a: Offer, b: Offer): boolean {
+  return a.from === b.from && a.role === b.role && a.request === b.request;
+}
+
+function ranksOf(shelf: Shelf): Uint8Array {
+  if (shelf.rank === shelf.item.symbols) return NO_BYTES;
+  const ranks = new Uint8Array(shelf.item.generations);
+  for (const [index, generation] of shelf.generations) ranks[index] = generation.rank;
+  return ranks;
+}

@@ -1,0 +1,84 @@
+import type { Manifest } from "../content/manifest.ts";
+import type { LinkId } from "../effects.ts";
+import { ProtocolError } from "../errors.ts";
+import type { Entry } from "../gossip/table.ts";
+import type { NodeId } from "../ids.ts";
+import { decodeFrame, type Message } from "../wire/messages.ts";
+import type { ExchangeParts } from "./parts.ts";
+import { Session } from "./session.ts";
+
+/** The sessions on all open links. A peer that breaks the protocol loses its link, and nothing else happens. */
+export class Sessions {
+  readonly #parts: ExchangeParts;
+  readonly #byLink = new Map<LinkId, Session>();
+  /** Sessions that may have something to say. */
+  readonly #stirred = new Set<Session>();
+  /** The session whose frame is being read, which need not be told what it has just said. */
+  #speaking: Session | undefined;
+
+  constructor(parts: ExchangeParts) {
+    this.#parts = parts;
+  }
+
+  get hasWork(): boolean {
+    return this.#stirred.size > 0;
+  }
+
+  open(link: LinkId, peer: NodeId, dialled: boolean): void {
+    this.#byLink.set(link, new Session(this.#parts, link, peer, dialled));
+  }
+
+  close(link: LinkId): void {
+    const session = this.#byLink.get(link);
+    if (session) this.#stirred.delete(session);
+    this.#byLink.delete(link);
+  }
+
+  onFrame(link: LinkId, frame: Uint8Array): void {
+    const session = this.#byLink.get(link);
+    if (!session) return;
+    this.#speaking = session;
+    this.#stirred.add(session);
+    try {
+      for (const message of decodeFrame(frame)) session.onMessage(message);
+    } catch (error) {
+      if (!(error instanceof ProtocolError)) throw error;
+      session.outbox.emit({ kind: "closeLink", link, reason: `${error.code}: ${error.message}` });
+      this.close(link);
+    } finally {
+      this.#speaking = undefined;
+    }
+  }
+
+  onTurn(link: LinkId): void {
+    const session = this.#byLink.get(link);
+    if (!session) return;
+    session.onTurn();
+    this.#stirred.add(session);
+  }
+
+  sendTo(peer: NodeId, message: Message): void {
+    for (const { outbox } of this.#byLink.values()) if (outbox.peer === peer) outbox.send(message);
+  }
+
+  pass(table: number, entry: Entry, heard: boolean): void {
+    for (const session of this.#byLink.values()) if (!heard || session !== this.#speaking) session.pass(table, entry);
+  }
+
+  reconsider(item: Manifest, requestsChanged: boolean): void {
+    for (const session of this.#byLink.values()) {
+      session.reconsider(item, requestsChanged);
+      this.#stirred.add(session);
+    }
+  }
+
+  advance(): void {
+    for (const session of this.#stirred) session.advance();
+    this.#stirred.clear();
+  }
+
+  /** The effects so far have been handed over, so their frames can take no more. */
+  endFrames(): void {
+    for (const { outbox } of this.#byLink.values()) outbox.endFrame();
+  }
+}

@@ -1,0 +1,35 @@
+/** The only source of chance in protocol/. The caller seeds it, so a seed repeats a run. */
+export interface Random {
+  /** 32 random bits, of either sign. */
+  next(): number;
+}
+
+/** Uniform in [0, 1). */
+export function uniform(random: Random): number {
+  return (random.next() >>> 0) / 2 ** 32;
+}
+
+export function integerBelow(random: Random, bound: number): number {
+  return Math.floor(uniform(random) * bound);
+}
+
+export function randomBytes(random: Random, length: number): Uint8Array {
+  const bytes = new Uint8Array(length);
+  let bits = 0;
+  for (let i = 0; i < length; i++) {
+    bits = i % 4 === 0 ? random.next() : bits >>> 8;
+    bytes[i] = bits;
+  }
+  return bytes;
+}
+
+/** 0 to count - 1, in random order. */
+export function shuffledIndexes(random: Random, count: number): number[] {
+  const indexes: number[] = [];
+  for (let i = 0; i < count; i++) {
+    const place = integerBelow(random, i + 1);
+    indexes.push(indexes[place] ?? i);
+    indexes[place] = i;
+  }
+  return indexes;
+}

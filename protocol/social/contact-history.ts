@@ -1,0 +1,87 @@
+import type { NodeId } from "../ids.ts";
+import { LIMITS } from "../limits.ts";
+import type { Runtime } from "../runtime.ts";
+import type { Section } from "../storage/ledger.ts";
+import { real, struct, uint32, type ValueOf } from "../wire/codec.ts";
+import { NO_SAMPLES, addSample, estimateMean, fitPareto, samplesCodec, type Pareto } from "./pareto.ts";
+
+const historyCodec = struct({
+  contacts: uint32,
+  /** Contacts, each discounted by its age as of `startedAt`. */
+  weight: real,
+  startedAt: real,
+  seenAt: real,
+  capacities: samplesCodec,
+});
+type History = ValueOf<typeof historyCodec>;
+
+export interface PeerStats {
+  readonly peer: NodeId;
+  readonly inRange: boolean;
+  readonly contacts: number;
+  readonly contactsPerSecond: number;
+  readonly meanBytesPerContact: number;
+  readonly pareto: Pareto | undefined;
+  readonly secondsSinceSeen: number;
+}
+
+/** How often, per second of running time, this node meets each peer, and how much a meeting can carry. */
+export class ContactHistory {
+  readonly #runtime: Runtime;
+  readonly #stored: Section<History>;
+  readonly #peers: Map<NodeId, History>;
+  readonly #inRange = new Set<NodeId>();
+  readonly #decayPerSecond: number;
+
+  constructor(runtime: Runtime) {
+    this.#runtime = runtime;
+    this.#stored = runtime.ledger.section("contact", historyCodec);
+    this.#peers = new Map(this.#stored.restore());
+    this.#decayPerSecond = Math.LN2 / runtime.settings.social.historyHalfLifeSeconds;
+  }
+
+  onContactStarted(peer: NodeId): void {
+    const { now } = this.#runtime;
+    const known = this.#peers.get(peer);
+    if (!known && this.#peers.size >= LIMITS.fleetNodes) return;
+    const history = known ?? { contacts: 0, weight: 0, startedAt: now, seenAt: now, capacities: NO_SAMPLES };
+    history.weight = this.#weightNow(history) + 1;
+    history.contacts++;
+    history.startedAt = history.seenAt = now;
+    this.#peers.set(peer, history);
+    this.#inRange.add(peer);
+    this.#stored.save(peer, () => history);
+  }
+
+  onContactEnded(peer: NodeId, capacityBytes: number): void {
+    const history = this.#peers.get(peer);
+    if (!history || !this.#inRange.delete(peer)) return;
+    history.seenAt = this.#runtime.now;
+    history.capacities = addSample(history.capacities, Math.max(1, capacityBytes));
+    this.#stored.save(peer, () => history);
+  }
+
+  stats(): Map<NodeId, PeerStats> {
+    const { now } = this.#runtime;
+    // Running time, discounted as the contacts are.
+    const observedSeconds = Math.max(1, -Math.expm1(-this.#decayPerSecond * now) / this.#decayPerSecond);
+    const stats = new Map<NodeId, PeerStats>();
+    for (const [peer, history] of this.#peers) {
+      const inRange = this.#inRange.has(peer);
+      stats.set(peer, {
+        peer,
+        inRange,
+        contacts: history.contacts,
+        contactsPerSecond: this.#weightNow(history) / observedSeconds,
+        meanBytesPerContact: estimateMean(history.capacities),
+        pareto: fitPareto(history.capacities),
+        secondsSinceSeen: inRange ? 0 : now - history.seenAt,
+      });
+    }
+    return stats;
+  }
+
+  #weightNow(history: History): number {
+    return history.weight * Math.exp(-this.#decayPerSecond * (this.#runtime.now - history.startedAt));
+  }
+}

@@ -1,0 +1,23 @@
+import { readInt32, writeInt32 } from "../bytes.ts";
+import { shortId, type NodeId } from "../ids.ts";
+
+/** Short ids, sorted, end to end. Sets travel in every CIT record and are mostly passed on unread, so they stay bytes. */
+export type NodeSet = Uint8Array;
+
+export function nodeSetOf(nodes: Iterable<NodeId>): NodeSet {
+  const shortIds = Int32Array.from(nodes, shortId).sort();
+  const set = new Uint8Array(4 * shortIds.length);
+  shortIds.forEach((value, i) => writeInt32(set, 4 * i, value));
+  return set;
+}
+
+export function hasNode(set: NodeSet, node: NodeId): boolean {
+  const wanted = shortId(node);
+  for (let offset = 0; offset < set.length; offset += 4) if (readInt32(set, offset) === wanted) return true;
+  return false;
+}
+
+export function sharesAtLeast(set: NodeSet, shortIds: ReadonlySet<number>, count: number): boolean {
+  for (let offset = 0; offset < set.length && count > 0; offset += 4) if (shortIds.has(readInt32(set, offset))) count--;
+  return count <= 0;
+}

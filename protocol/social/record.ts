@@ -1,0 +1,58 @@
+import { readInt32, writeInt32 } from "../bytes.ts";
+import { ID_BYTES, idBytes, shortId, type ItemId } from "../ids.ts";
+import { bytes, flag, id, integer, struct, text, uint32, type Codec, type ValueOf } from "../wire/codec.ts";
+
+export const MAX_NODE_NAME_LENGTH = 64;
+/** Keeps a record inside one frame. */
+const MAX_INVENTORY_ITEMS = 4096;
+const INVENTORY_ROW_BYTES = ID_BYTES + 4;
+const CENTRALITY_STEPS = 65_535;
+
+const steps = integer(0, CENTRALITY_STEPS);
+const share: Codec<number> = {
+  write: (value) => Math.round(value * CENTRALITY_STEPS),
+  read: (data) => steps.read(data) / CENTRALITY_STEPS,
+};
+
+/** A row of the Community Information Table (Zhuo et al., table I), with the sets that community detection needs. */
+export const recordCodec = struct({
+  node: id,
+  /** In place of the paper's timestamp, since no two nodes share a clock. */
+  sequence: uint32,
+  name: text(MAX_NODE_NAME_LENGTH),
+  gateway: flag,
+  centrality: share,
+  boundBytes: uint32,
+  familiars: bytes(4),
+  community: bytes(4),
+  inventory: bytes(INVENTORY_ROW_BYTES),
+});
+export type CitRecord = Readonly<ValueOf<typeof recordCodec>>;
+
+/** Rows of item id and cached rank, sorted by id. If there are too many, the smallest caches are left out. */
+export function inventoryOf(caches: readonly { item: { id: ItemId }; rank: number }[]): Uint8Array {
+  const listed = caches
+    .toSorted((a, b) => b.rank - a.rank)
+    .slice(0, MAX_INVENTORY_ITEMS)
+    .sort((a, b) => (a.item.id < b.item.id ? -1 : 1));
+  const inventory = new Uint8Array(listed.length * INVENTORY_ROW_BYTES);
+  listed.forEach(({ item, rank }, row) => {
+    inventory.set(idBytes(item.id), row * INVENTORY_ROW_BYTES);
+    writeInt32(inventory, row * INVENTORY_ROW_BYTES + ID_BYTES, rank);
+  });
+  return inventory;
+}
+
+export function inventoryItems({ inventory }: CitRecord): number {
+  return inventory.length / INVENTORY_ROW_BYTES;
+}
+
+export function cachedRank({ inventory }: CitRecord, item: ItemId): number {
+  if (inventory.length === 0) return 0;
+  const high = shortId(item);
+  for (let offset = 0; offset < inventory.length; offset += INVENTORY_ROW_BYTES) {
+    if (readInt32(inventory, offset) !== high || readInt32(inventory, offset + 4) !== shortId(item.slice(8))) continue;
+    return readInt32(inventory, offset + ID_BYTES) >>> 0;
+  }
+  return 0;
+}
