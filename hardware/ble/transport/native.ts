@@ -70,7 +70,7 @@ export function explainAdapterError(index: number, error: unknown): string {
       return noSuchAdapter(name);
     case EPERM:
     case EACCES:
-      return `Owning ${name} needs CAP_NET_ADMIN; run the daemon with sudo, or grant it as docs/bluetooth.md shows.`;
+      return `Owning ${name} needs CAP_NET_ADMIN; run \`sudo setcap cap_net_admin+ep ${process.execPath}\`.`;
     case EBUSY:
       return `${name} is up, probably under bluetoothd; run \`sudo systemctl stop bluetooth && sudo btmgmt --index ${index} power off\`.`;
     case EUSERS:
