@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { readInt32 } from "./bytes.ts";
 
 /** Every id is 8 bytes on the wire and 16 lower-case hex digits in memory. */
 export type NodeId = string;
@@ -8,12 +9,21 @@ export type RequestId = string;
 export const ID_BYTES = 8;
 export const HASH_BYTES = 32;
 
-const HEX_PAIRS = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));
+// The same few ids are read millions of times in a replay. A string that is used again need not be hashed again.
+const RECENT_IDS = 4096;
+const recentIds = Array.from({ length: RECENT_IDS }, () => "0".repeat(2 * ID_BYTES));
+const recentHalves = new Int32Array(2 * RECENT_IDS);
 
 export function readId(bytes: Uint8Array, offset = 0): string {
-  let id = "";
-  for (let i = 0; i < ID_BYTES; i++) id += HEX_PAIRS[bytes[offset + i]!];
-  return id;
+  const high = readInt32(bytes, offset);
+  const low = readInt32(bytes, offset + 4);
+  const slot = low & (RECENT_IDS - 1);
+  if (recentHalves[2 * slot] !== high || recentHalves[2 * slot + 1] !== low) {
+    recentHalves[2 * slot] = high;
+    recentHalves[2 * slot + 1] = low;
+    recentIds[slot] = Buffer.from(bytes.subarray(offset, offset + ID_BYTES)).toString("hex");
+  }
+  return recentIds[slot]!;
 }
 
 export function idBytes(id: string): Uint8Array {
@@ -24,8 +34,12 @@ export function idBytes(id: string): Uint8Array {
 
 /** The first 4 bytes of an id. For long lists in which a rare collision only blurs an estimate. */
 export function shortId(id: string): number {
+  return halfOf(id, 0);
+}
+
+export function halfOf(id: string, half: 0 | 1): number {
   let value = 0;
-  for (let i = 0; i < 8; i++) value = (value << 4) | nibble(id, i);
+  for (let i = 8 * half; i < 8 * half + 8; i++) value = (value << 4) | nibble(id, i);
   return value;
 }
 
@@ -40,7 +54,7 @@ export function deriveId(purpose: string, ...parts: (Uint8Array | string)[]): st
   return readId(taggedHash(purpose, ...parts));
 }
 
-function nibble(hex: string, index: number): number {
+export function nibble(hex: string, index: number): number {
   const code = hex.charCodeAt(index);
   return code <= 57 ? code - 48 : code - 87;
 }

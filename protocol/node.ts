@@ -75,7 +75,7 @@ export class Node implements Runtime, NodeView {
 
     const storedPolicies = this.ledger.section("policy", bytes());
     this.#policy = policy.create(this, new Map(storedPolicies.restore()).get(policy.stateName));
-    this.#savePolicy = () => storedPolicies.save(policy.stateName, () => this.#policy.saveState());
+    this.#savePolicy = () => storedPolicies.save(policy.stateName, this.#policy.saveState());
     const quota = (this.quota = new Quota(settings.quotaBytes, shelves, this.#policy));
     const intake = new Intake(this, shelves, quota, this.#policy);
     this.#drafts = new Drafts(this, shelves, quota);
@@ -209,7 +209,7 @@ export class Node implements Runtime, NodeView {
   checkpoint(): Write[] {
     if (this.#hasPolicyChanged) this.#savePolicy();
     this.#hasPolicyChanged = false;
-    this.#storedClock.save("seconds", () => this.now);
+    this.#storedClock.save("seconds", this.now);
     return this.ledger.checkpoint();
   }
 

@@ -54,7 +54,7 @@ export class Generation {
   /** Puts an innovative packet in the next slot. */
   append(coefficients: Uint8Array): void {
     if (!this.#rows || !this.#span().add(coefficients)) throw new Error("only an innovative packet can be appended");
-    this.#rows.push(coefficients);
+    this.#rows.push(new Uint8Array(coefficients));
   }
 
   /** The coefficients of the packet that `weights` make of the first slots: encoding if decoded, else recoding. */

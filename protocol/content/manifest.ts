@@ -43,3 +43,8 @@ export function canonicalName(name: string): string {
   }
   return canonical;
 }
+
+export function assertItemSize(size: number): void {
+  if (Number.isInteger(size) && size >= 0 && size <= LIMITS.itemBytes) return;
+  throw new InputError(`the item has ${size} bytes and the limit is 1 GiB; publish it in parts`);
+}

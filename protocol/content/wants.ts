@@ -194,6 +194,6 @@ export class Wants {
   }
 
   #save(want: OwnedWant): void {
-    this.#stored.save(want.target, () => ({ ...want, item: want.item?.id }));
+    this.#stored.save(want.target, { ...want, item: want.item?.id });
   }
 }

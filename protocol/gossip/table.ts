@@ -1,4 +1,4 @@
-import { shortId } from "../ids.ts";
+import { halfOf, nibble } from "../ids.ts";
 import type { Runtime } from "../runtime.ts";
 import type { Section } from "../storage/ledger.ts";
 import { bytes, optional, real, struct } from "../wire/codec.ts";
@@ -75,7 +75,7 @@ export class GossipTable<T = unknown> {
 
   /** The entries whose keys start with these hex digits, at least one. */
   range(prefix: string): Entry<T>[] {
-    const entries = [...(this.#ranges[digitOf(prefix, 0)]?.values() ?? [])];
+    const entries = [...(this.#ranges[nibble(prefix, 0)]?.values() ?? [])];
     return prefix.length === 1 ? entries : entries.filter((entry) => entry.key.startsWith(prefix));
   }
 
@@ -83,17 +83,17 @@ export class GossipTable<T = unknown> {
   rangeDigests(prefix: string): Readonly<Int32Array> {
     if (prefix === "") return this.#digests;
     const digests = new Int32Array(RANGE_FANOUT);
-    for (const entry of this.range(prefix)) digests[digitOf(entry.key, prefix.length)]! ^= fingerprint(entry);
+    for (const entry of this.range(prefix)) digests[nibble(entry.key, prefix.length)]! ^= fingerprint(entry);
     return digests;
   }
 
   #merge(body: Uint8Array, lifetimeSeconds: number | undefined, heard: boolean): Entry<T> | undefined {
     if (lifetimeSeconds === 0) return undefined;
-    const entry = this.#parse(body, lifetimeSeconds && this.#runtime.now + lifetimeSeconds);
+    const entry = this.#parse(new Uint8Array(body), lifetimeSeconds && this.#runtime.now + lifetimeSeconds);
     const previous = this.#entries.get(entry.key);
     if (previous ? previous.version >= entry.version : this.size >= this.#rules.capacity) return undefined;
     this.#insert(entry);
-    this.#stored.save(entry.key, () => entry);
+    this.#stored.save(entry.key, entry);
     this.#watcher?.(entry, heard);
     this.#rules.changed(entry, previous, heard);
     return entry;
@@ -105,7 +105,7 @@ export class GossipTable<T = unknown> {
   }
 
   #insert(entry: Entry<T>): void {
-    const digit = digitOf(entry.key, 0);
+    const digit = nibble(entry.key, 0);
     const previous = this.#entries.get(entry.key);
     this.#digests[digit]! ^= fingerprint(entry) ^ (previous ? fingerprint(previous) : 0);
     this.#entries.set(entry.key, entry);
@@ -116,7 +116,7 @@ export class GossipTable<T = unknown> {
 
   #expire(entry: Entry<T>): void {
     if (this.#entries.get(entry.key) !== entry) return;
-    const digit = digitOf(entry.key, 0);
+    const digit = nibble(entry.key, 0);
     this.#digests[digit]! ^= fingerprint(entry);
     this.#entries.delete(entry.key);
     this.#ranges[digit]!.delete(entry.key);
@@ -125,12 +125,8 @@ export class GossipTable<T = unknown> {
   }
 }
 
-function digitOf(key: string, position: number): number {
-  return parseInt(key[position]!, 16);
-}
-
 /** Keys are hashes already. The products stop two entries' version changes from cancelling under XOR. */
 function fingerprint({ key, version }: Entry): number {
-  const mixed = Math.imul(shortId(key) ^ Math.imul(version, 0x9e3779b1), 0x85ebca6b);
-  return mixed ^ (mixed >>> 15) ^ shortId(key.slice(8));
+  const mixed = Math.imul(halfOf(key, 0) ^ Math.imul(version, 0x9e3779b1), 0x85ebca6b);
+  return mixed ^ (mixed >>> 15) ^ halfOf(key, 1);
 }

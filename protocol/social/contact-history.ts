@@ -50,7 +50,7 @@ export class ContactHistory {
     history.startedAt = history.seenAt = now;
     this.#peers.set(peer, history);
     this.#inRange.add(peer);
-    this.#stored.save(peer, () => history);
+    this.#stored.save(peer, history);
   }
 
   onContactEnded(peer: NodeId, capacityBytes: number): void {
@@ -58,7 +58,7 @@ export class ContactHistory {
     if (!history || !this.#inRange.delete(peer)) return;
     history.seenAt = this.#runtime.now;
     history.capacities = addSample(history.capacities, Math.max(1, capacityBytes));
-    this.#stored.save(peer, () => history);
+    this.#stored.save(peer, history);
   }
 
   stats(): Map<NodeId, PeerStats> {

@@ -1,5 +1,5 @@
 import { readInt32, writeInt32 } from "../bytes.ts";
-import { ID_BYTES, idBytes, shortId, type ItemId } from "../ids.ts";
+import { ID_BYTES, halfOf, idBytes, type ItemId } from "../ids.ts";
 import { bytes, flag, id, integer, struct, text, uint32, type Codec, type ValueOf } from "../wire/codec.ts";
 
 export const MAX_NODE_NAME_LENGTH = 64;
@@ -49,9 +49,9 @@ export function inventoryItems({ inventory }: CitRecord): number {
 
 export function cachedRank({ inventory }: CitRecord, item: ItemId): number {
   if (inventory.length === 0) return 0;
-  const high = shortId(item);
+  const high = halfOf(item, 0);
   for (let offset = 0; offset < inventory.length; offset += INVENTORY_ROW_BYTES) {
-    if (readInt32(inventory, offset) !== high || readInt32(inventory, offset + 4) !== shortId(item.slice(8))) continue;
+    if (readInt32(inventory, offset) !== high || readInt32(inventory, offset + 4) !== halfOf(item, 1)) continue;
     return readInt32(inventory, offset + ID_BYTES) >>> 0;
   }
   return 0;

@@ -31,7 +31,7 @@ export class Drafts {
     const draft = { serial: this.#shelves.newSerial(), ...layout };
     this.#quota.makeRoom(paddedBytes(draft));
     this.#quota.reservedBytes += paddedBytes(draft);
-    this.#stored.save(String(draft.serial), () => draft);
+    this.#stored.save(String(draft.serial), draft);
     return draft;
   }
 

@@ -3,47 +3,73 @@ import { decode, encode, type Codec } from "../wire/codec.ts";
 /** A record to store, or with no value, to delete. */
 export type Write = readonly [key: string, value: Uint8Array | undefined];
 
-export interface Section<T> {
-  /** What was stored when the node started. Can be taken once. */
-  restore(): [key: string, value: T][];
-  /** `current` is called at the next checkpoint, so a record that changes often is encoded once. */
-  save(key: string, current: () => T): void;
-  erase(key: string): void;
-}
-
-/** The node's state as records: those it started from, and those changed since the last checkpoint. */
-export class Ledger {
+/** The records of one kind. */
+export class Section<T> {
+  readonly #prefix: string;
+  readonly #codec: Codec<T>;
   readonly #saved: Map<string, Uint8Array>;
-  readonly #changed = new Map<string, (() => Uint8Array) | undefined>();
+  readonly #changed = new Map<string, T | undefined>();
 
-  constructor(saved: Iterable<[string, Uint8Array]>) {
-    this.#saved = new Map(saved);
+  constructor(name: string, codec: Codec<T>, saved: Map<string, Uint8Array>) {
+    this.#prefix = `${name}/`;
+    this.#codec = codec;
+    this.#saved = saved;
   }
 
   get hasChanges(): boolean {
     return this.#changed.size > 0;
   }
 
+  /** What was stored when the node started. Can be taken once. */
+  restore(): [key: string, value: T][] {
+    const records: [string, T][] = [];
+    for (const [key, value] of this.#saved) {
+      if (!key.startsWith(this.#prefix)) continue;
+      records.push([key.slice(this.#prefix.length), decode(this.#codec, value)]);
+      this.#saved.delete(key);
+    }
+    return records;
+  }
+
+  /** The value is encoded as it stands at the next checkpoint, so one that changes often is encoded once. */
+  save(key: string, value: T): void {
+    this.#changed.set(key, value);
+  }
+
+  erase(key: string): void {
+    this.#changed.set(key, undefined);
+  }
+
+  checkpoint(writes: Write[]): void {
+    for (const [key, value] of this.#changed) {
+      writes.push([this.#prefix + key, value === undefined ? undefined : encode(this.#codec, value)]);
+    }
+    this.#changed.clear();
+  }
+}
+
+/** The node's state as records: those it started from, and those changed since the last checkpoint. */
+export class Ledger {
+  readonly #saved: Map<string, Uint8Array>;
+  readonly #sections: Pick<Section<unknown>, "hasChanges" | "checkpoint">[] = [];
+
+  constructor(saved: Iterable<[string, Uint8Array]>) {
+    this.#saved = new Map(saved);
+  }
+
+  get hasChanges(): boolean {
+    return this.#sections.some((section) => section.hasChanges);
+  }
+
   section<T>(name: string, codec: Codec<T>): Section<T> {
-    const prefix = `${name}/`;
-    return {
-      restore: () => {
-        const records: [string, T][] = [];
-        for (const [key, value] of this.#saved) {
-          if (!key.startsWith(prefix)) continue;
-          records.push([key.slice(prefix.length), decode(codec, value)]);
-          this.#saved.delete(key);
-        }
-        return records;
-      },
-      save: (key, current) => void this.#changed.set(prefix + key, () => encode(codec, current())),
-      erase: (key) => void this.#changed.set(prefix + key, undefined),
-    };
+    const section = new Section(name, codec, this.#saved);
+    this.#sections.push(section);
+    return section;
   }
 
   checkpoint(): Write[] {
-    const writes = [...this.#changed].map(([key, encoded]): Write => [key, encoded?.()]);
-    this.#changed.clear();
+    const writes: Write[] = [];
+    for (const section of this.#sections) section.checkpoint(writes);
     return writes;
   }
 }

@@ -6,7 +6,7 @@ import type { PayloadSource, Place, RemovalReason, Role } from "../effects.ts";
 import type { ItemId, RequestId } from "../ids.ts";
 import { Multimap } from "../multimap.ts";
 import type { Runtime } from "../runtime.ts";
-import { bytes, id, optional, real, struct, word, type ValueOf } from "../wire/codec.ts";
+import { bytes, id, optional, real, struct, word, type Codec, type ValueOf } from "../wire/codec.ts";
 import type { Section } from "./ledger.ts";
 import { isCarriedFor, type Purpose, type Shelf } from "./shelf.ts";
 
@@ -35,6 +35,12 @@ class OwnedShelf implements Shelf {
 
 const shelfCodec = struct({ item: id, role: word("kept", "transit", "cache"), request: optional(id), usedAt: real });
 
+type Rows = Pick<Generation, "toBytes">;
+const rowsCodec: Codec<Rows> = {
+  write: (rows) => rows.toBytes(),
+  read: (data) => ({ toBytes: () => bytes().read(data) }),
+};
+
 /**
  * Everything that this node holds. Every change of coefficients is made here, along with the effect that makes the
  * payloads follow, and every removal passes through `#removed`, which records its reason.
@@ -43,7 +49,7 @@ export class Shelves {
   readonly #runtime: Runtime;
   readonly #changed: (shelf: Shelf) => void;
   readonly #storedShelves: Section<ValueOf<typeof shelfCodec>>;
-  readonly #storedGenerations: Section<Uint8Array>;
+  readonly #storedGenerations: Section<Rows>;
   readonly #bySerial = new Map<number, OwnedShelf>();
   readonly #byItem = new Multimap<ItemId, OwnedShelf>();
   #lastSerial = 0;
@@ -53,14 +59,14 @@ export class Shelves {
     this.#runtime = runtime;
     this.#changed = changed;
     this.#storedShelves = runtime.ledger.section("shelf", shelfCodec);
-    this.#storedGenerations = runtime.ledger.section("generation", bytes());
+    this.#storedGenerations = runtime.ledger.section("generation", rowsCodec);
     for (const [serial, saved] of this.#storedShelves.restore()) {
       this.#register(Number(serial), catalogue.get(saved.item)!, saved).usedAt = saved.usedAt;
     }
     for (const [key, rows] of this.#storedGenerations.restore()) {
       const [serial, index] = key.split("/").map(Number) as [number, number];
       const shelf = this.#bySerial.get(serial)!;
-      const generation = Generation.fromBytes(symbolsIn(shelf.item, index), rows);
+      const generation = Generation.fromBytes(symbolsIn(shelf.item, index), rows.toBytes());
       shelf.generations.set(index, generation);
       this.#count(shelf, generation.rank);
     }
@@ -236,18 +242,13 @@ export class Shelves {
   }
 
   #save(shelf: OwnedShelf): OwnedShelf {
-    this.#storedShelves.save(String(shelf.serial), () => ({
-      item: shelf.item.id,
-      role: shelf.role,
-      request: shelf.request,
-      usedAt: shelf.usedAt,
-    }));
+    const { role, request, usedAt } = shelf;
+    this.#storedShelves.save(String(shelf.serial), { item: shelf.item.id, role, request, usedAt });
     return shelf;
   }
 
   #saveGeneration(shelf: Shelf, index: number): void {
-    const generation = shelf.generations.get(index)!;
-    this.#storedGenerations.save(`${shelf.serial}/${index}`, () => generation.toBytes());
+    this.#storedGenerations.save(`${shelf.serial}/${index}`, shelf.generations.get(index)!);
   }
 }
 

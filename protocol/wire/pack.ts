@@ -3,7 +3,7 @@ import { ProtocolError } from "../errors.ts";
 
 const MAX_DEPTH = 8;
 
-const packr = new Packr({ useRecords: false, mapsAsObjects: true, structuredClone: false, copyBuffers: true });
+const packr = new Packr({ useRecords: false, mapsAsObjects: true, structuredClone: false, copyBuffers: false });
 
 export function pack(value: unknown): Uint8Array {
   return packr.pack(value);
@@ -12,10 +12,12 @@ export function pack(value: unknown): Uint8Array {
 /**
  * Decodes bytes that nobody vouches for. msgpackr would also build records, sets and regular expressions from them,
  * to any depth, so a first pass admits only what we write: nil, booleans, numbers, strings, bytes and shallow arrays.
+ * Bytes in the result are views of the input, which must not change. Copy any that are kept for long.
  */
 export function unpack(bytes: Uint8Array): unknown {
   if (skipValue(bytes, 0, 0) !== bytes.length) throw new ProtocolError("malformed", "MessagePack of the wrong length");
-  return packr.unpack(bytes) as unknown;
+  // A plain view, because views of a Buffer are several times slower to make.
+  return packr.unpack(new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length)) as unknown;
 }
 
 /** Returns the offset after the value, which is past the end if the bytes are cut short. */

@@ -15,6 +15,8 @@ export class Placement {
   readonly #replicas: number;
   readonly #isBounded: boolean;
   #revision = -1;
+  #community: ReadonlySet<NodeId> | undefined;
+  #order: NodeId[] = [];
   #ranked: CitRecord[] = [];
   readonly #selections = new Map<ItemId, Map<NodeId, number>>();
 
@@ -62,12 +64,18 @@ export class Placement {
     const { cit } = this.#view;
     if (this.#revision !== cit.revision) {
       this.#revision = cit.revision;
+      // Starting from the last order leaves the sort little to do.
+      const nodes = this.#community === cit.community ? this.#order : [...cit.community];
+      const unheard: NodeId[] = [];
       this.#ranked = [];
-      for (const node of cit.community) {
+      for (const node of nodes) {
         const record = cit.record(node);
         if (record) this.#ranked.push(record);
+        else unheard.push(node);
       }
       this.#ranked.sort(byCentrality);
+      this.#community = cit.community;
+      this.#order = this.#ranked.map(({ node }) => node).concat(unheard);
       this.#selections.clear();
     }
     return this.#ranked;

@@ -1,0 +1,87 @@
+import type { IncomingMessage } from "node:http";
+import { canonicalName } from "../../protocol/content/manifest.ts";
+import { InputError } from "../../protocol/errors.ts";
+import type { Agent } from "../agent.ts";
+import type { Identity } from "../daemon/identity.ts";
+import { publishItem, readItem } from "../items.ts";
+import { itemReports, itemSummary, peerReports, requestReport, statusReport } from "./reports.ts";
+
+export interface Daemon {
+  readonly agent: Agent;
+  readonly identity: Identity;
+  readonly policy: string;
+}
+
+export type Reply = { json: unknown } | { content: Iterable<Uint8Array>; size: number };
+
+type Route = (daemon: Daemon, query: URLSearchParams, body: IncomingMessage) => Reply | Promise<Reply>;
+
+export const ROUTES = new Map<string, Route>([
+  ["GET /status", ({ agent, policy }) => report(agent, () => statusReport(agent, policy))],
+  ["GET /items", ({ agent }) => report(agent, () => ({ items: itemReports(agent.node) }))],
+  [
+    "GET /peers",
+    ({ agent }) =>
+      report(agent, () => {
+        agent.node.cit.assessIfDue();
+        return { peers: peerReports(agent.node) };
+      }),
+  ],
+  [
+    "POST /items",
+    async ({ agent, identity }, query, body) => {
+      if (!identity.publisher) {
+        throw new InputError("this node may not publish; join with a token from driftcache invite --publisher");
+      }
+      // A refusal must leave the stream open, or the reply could not be sent.
+      const chunks = body.iterator({ destroyOnReturn: false });
+      return {
+        json: itemSummary(await publishItem(agent, query.get("name") ?? "", Number(query.get("size")), chunks)),
+      };
+    },
+  ],
+  [
+    "GET /content",
+    ({ agent }, query) => {
+      const item = agent.node.catalogue.get(query.get("id") ?? "");
+      if (!item) throw new InputError("no item has that id; see driftcache ls");
+      return { content: readItem(agent, item), size: item.size };
+    },
+  ],
+  [
+    "POST /requests",
+    async ({ agent }, query) => {
+      const want = agent.act((node) => node.request(targetOf(query)));
+      const json = requestReport(agent.node, want);
+      await agent.commit(true);
+      return { json };
+    },
+  ],
+  [
+    "GET /requests",
+    ({ agent }, query) =>
+      report(agent, () => {
+        const want = agent.node.wants.get(targetOf(query));
+        return want ? requestReport(agent.node, want) : null;
+      }),
+  ],
+  [
+    "POST /collected",
+    async ({ agent }, query) => {
+      agent.act((node) => node.collect(targetOf(query)));
+      await agent.commit();
+      return { json: null };
+    },
+  ],
+]);
+
+/** Answers once what it tells of is stored, so that a rank once reported survives a kill. */
+async function report(agent: Agent, describe: () => unknown): Promise<Reply> {
+  const json = agent.act(describe);
+  await agent.stored();
+  return { json };
+}
+
+function targetOf(query: URLSearchParams): string {
+  return canonicalName(query.get("target") ?? "");
+}

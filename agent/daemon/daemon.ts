@@ -1,0 +1,76 @@
+import { randomUUID } from "node:crypto";
+import type { Logger } from "pino";
+import { BleMedium } from "../../hardware/ble/medium.ts";
+import { realClock } from "../../hardware/clock.ts";
+import { UnavailableError } from "../../protocol/errors.ts";
+import { policyNamed } from "../../protocol/policies/registry.ts";
+import { Agent } from "../agent.ts";
+import { serveControl } from "../api/server.ts";
+import { seededRandom } from "../random.ts";
+import { LevelBackend, StoreLockedError } from "../store/level-backend.ts";
+import { Store } from "../store/store.ts";
+import { nodeTuning, policySettings } from "../tuning.ts";
+import type { Config } from "./config.ts";
+import type { Home } from "./home.ts";
+import type { Identity } from "./identity.ts";
+import { logEvent } from "./log.ts";
+
+/** What a kill can cost, against one small write to an SD card this often during a transfer. */
+const COMMIT_SECONDS = 0.25;
+
+export interface DaemonOptions {
+  readonly home: Home;
+  readonly identity: Identity;
+  readonly config: Config;
+  readonly log: Logger;
+  readonly stopRequested: Promise<unknown>;
+  readonly onReady: () => void;
+}
+
+/** Runs a node until it is asked to stop, or loses its adapter or its store. */
+export async function runDaemon({ home, identity, config, log, stopRequested, onReady }: DaemonOptions): Promise<void> {
+  let fail!: (failure: { error: unknown }) => void;
+  const failed = new Promise<{ error: unknown }>((resolve) => (fail = resolve));
+  const agent = await Agent.open({
+    settings: {
+      id: identity.node,
+      name: identity.name,
+      fleet: identity.fleet,
+      gateway: config.gateway,
+      quotaBytes: config.quota,
+      ...nodeTuning(config),
+    },
+    policy: policyNamed(config.policy, policySettings(config)),
+    random: seededRandom(randomUUID()),
+    store: await openStore(home),
+    clock: realClock,
+    commitSeconds: COMMIT_SECONDS,
+    onEvent: (event) => (event.kind === "failed" ? fail(event) : logEvent(log, event)),
+  });
+
+  let stopControl: (() => Promise<void>) | undefined;
+  try {
+    await agent.join(new BleMedium({ hci: config.hci, node: identity.node, fleetSecret: identity.fleetSecret, log }));
+    // Last, so that a daemon that answers is one whose radio is up.
+    stopControl = await serveControl(home.socket, { agent, identity, policy: config.policy }, log);
+    log.info({ node: identity.node, policy: config.policy, hci: config.hci }, "ready");
+    onReady();
+    const failure = await Promise.race([failed, stopRequested.then(() => undefined)]);
+    if (failure) throw failure.error;
+  } finally {
+    await stopControl?.();
+    await agent.stop();
+  }
+  log.info("stopped");
+}
+
+async function openStore(home: Home): Promise<Store> {
+  try {
+    return await Store.open(await LevelBackend.open(home.store));
+  } catch (error) {
+    if (!(error instanceof StoreLockedError)) throw error;
+    throw new UnavailableError(
+      `${home.directory} is in use by another daemon; stop that one, or choose another --home`,
+    );
+  }
+}

@@ -1,0 +1,30 @@
+import { pino, type Logger } from "pino";
+import type { AgentEvent } from "../agent.ts";
+import { printable } from "../text-file.ts";
+
+/** Logs go to standard error: JSON lines, or coloured text for a person at a terminal. */
+export async function createLog(level: string, forPerson: boolean): Promise<Logger> {
+  if (!forPerson) return pino({ level, base: null }, pino.destination({ dest: 2, sync: true }));
+  const { build } = await import("pino-pretty");
+  return pino({ level, base: null }, build({ destination: 2, sync: true, singleLine: true }));
+}
+
+export function logEvent(log: Logger, event: Exclude<AgentEvent, { kind: "failed" }>): void {
+  switch (event.kind) {
+    case "contactStarted":
+      return log.info({ peer: event.peer }, "peer in range");
+    case "contactEnded":
+      return log.info({ peer: event.peer }, "peer out of range");
+    case "linkOpened":
+      return log.debug({ peer: event.peer }, "link opened");
+    case "linkClosed":
+      return log.info({ ...event.link, reason: event.reason }, "link closed");
+    case "completed":
+      return log.info({ item: event.item.id, itemName: printable(event.item.name) }, "item whole");
+    case "removed": {
+      const { item, role, packets, reason } = event;
+      const level = reason === "hash-mismatch" ? "warn" : "debug";
+      return log[level]({ item: item.id, role, packets, reason }, "packets removed");
+    }
+  }
+}

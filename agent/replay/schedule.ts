@@ -1,0 +1,92 @@
+// Who meets whom in one run: the trace, adjusted as the scenario says, and the gateway.
+import { InputError } from "../../protocol/errors.ts";
+import { LIMITS } from "../../protocol/limits.ts";
+import { uniform, type Random } from "../../protocol/random.ts";
+import { NO_SAMPLES, addSample, fitPareto } from "../../protocol/social/pareto.ts";
+import { seededRandom } from "../random.ts";
+import { mergeContacts, type Contact, type Trace } from "../traces/trace.ts";
+import type { Scenario } from "./scenario.ts";
+
+export interface Schedule {
+  readonly nodeCount: number;
+  readonly gateway: number;
+  /** In seconds from the start of the trace. */
+  readonly contacts: readonly Contact[];
+  readonly seconds: number;
+}
+
+export function scheduleOf(trace: Trace, scenario: Scenario, seed: number): Schedule {
+  const { link, durations, gateway } = scenario;
+  const seconds = trace.end - trace.start;
+  const nodeCount = trace.nodes.length + (gateway.kind === "virtual" ? 1 : 0);
+  if (nodeCount > LIMITS.fleetNodes) {
+    throw new InputError(
+      `the trace has ${nodeCount} nodes and a fleet's limit is ${LIMITS.fleetNodes}; choose some with --nodes`,
+    );
+  }
+
+  const shortestSeconds = link.model === "slots" ? link.slot : Math.max(link["min-sighting"], 1);
+  const random = seededRandom("durations", seed);
+  const contacts = trace.contacts.map(({ a, b, start, end }) => {
+    const recorded = link.model === "slots" ? end - start : Math.max(end - start, link["min-sighting"]);
+    const length = durations.model === "pareto" ? drawPareto(random, shortestSeconds, durations.shape) : recorded;
+    return { a, b, start: start - trace.start, end: start - trace.start + length };
+  });
+  if (gateway.kind === "ranked") {
+    return { nodeCount, gateway: rankedNode(trace, gateway.rank), contacts: mergeContacts(contacts), seconds };
+  }
+
+  const drawLength = fittedLengths(contacts, shortestSeconds);
+  const visits = gatewayVisits(trace.nodes.length, seconds, gateway, drawLength, seededRandom("gateway", seed));
+  return { nodeCount, gateway: nodeCount - 1, contacts: mergeContacts(contacts.concat(visits)), seconds };
+}
+
+/** The node that is `rank` of the way down the list by number of contacts. */
+function rankedNode(trace: Trace, rank: number): number {
+  const counts = trace.nodes.map((_, node) => ({ node, contacts: 0 }));
+  for (const { a, b } of trace.contacts) {
+    counts[a]!.contacts++;
+    counts[b]!.contacts++;
+  }
+  counts.sort((x, y) => y.contacts - x.contacts);
+  return counts[Math.min(Math.floor(rank * counts.length), counts.length - 1)]!.node;
+}
+
+/** Draws from the Pareto fit to all the contacts' lengths. A shape under 1 has no mean, so the longest is a cap. */
+function fittedLengths(contacts: readonly Contact[], shortestSeconds: number): (random: Random) => number {
+  const samples = contacts.reduce(
+    (all, { start, end }) => addSample(all, Math.max(end - start, shortestSeconds)),
+    NO_SAMPLES,
+  );
+  const fit = fitPareto(samples);
+  return (random) =>
+    fit ? Math.min(drawPareto(random, fit.scale, fit.shape), samples.max) : samples.sum / samples.count;
+}
+
+/** Poisson contacts with a static access point, numbered after the trace's nodes (Zhuo et al., IV-A). */
+function gatewayVisits(
+  nodes: number,
+  seconds: number,
+  { "min-rate": minRate, "max-rate": maxRate }: Scenario["gateway"],
+  drawLength: (random: Random) => number,
+  random: Random,
+): Contact[] {
+  if (maxRate * seconds * nodes > LIMITS.traceRows) {
+    throw new InputError(`the gateway could have over ${LIMITS.traceRows} contacts, the limit; lower gateway.max-rate`);
+  }
+  const visits: Contact[] = [];
+  for (let node = 0; node < nodes; node++) {
+    // The paper says only that most rates are low. Here the mean gap between visits is uniform over its range.
+    const meanGapSeconds = 1 / maxRate + uniform(random) * (1 / minRate - 1 / maxRate);
+    const drawGap = (): number => -meanGapSeconds * Math.log(1 - uniform(random));
+    for (let start = drawGap(); start < seconds; start += drawGap()) {
+      // Whole seconds, as in the traces, so that counting slots is exact.
+      visits.push({ a: node, b: nodes, start: Math.floor(start), end: Math.floor(start) + drawLength(random) });
+    }
+  }
+  return visits;
+}
+
+function drawPareto(random: Random, scale: number, shape: number): number {
+  return scale / (1 - uniform(random)) ** (1 / shape);
+}

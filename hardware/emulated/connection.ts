@@ -1,0 +1,100 @@
+import type { NodeId } from "../../protocol/ids.ts";
+import type { Link, LinkListener } from "../link.ts";
+import type { Pacer } from "./link-models.ts";
+import type { VirtualClock } from "./virtual-clock.ts";
+
+/** Bytes of the frames that arrived. */
+export interface Traffic {
+  dataBytes: number;
+  controlBytes: number;
+}
+
+/** The two ends of an in-memory link. */
+export class Connection {
+  readonly ends: readonly [End, End];
+  readonly #clock: VirtualClock;
+  readonly #pacer: Pacer;
+  readonly #traffic: Traffic;
+  readonly #awaitingTurn: End[] = [];
+  #isTurnScheduled = false;
+  #isOpen = true;
+
+  constructor(clock: VirtualClock, pacer: Pacer, traffic: Traffic, dialler: NodeId, acceptor: NodeId) {
+    this.#clock = clock;
+    this.#pacer = pacer;
+    this.#traffic = traffic;
+    this.ends = [new End(this, acceptor, true), new End(this, dialler, false)];
+  }
+
+  carry(from: End, frame: Uint8Array, dataBytes: number | undefined): void {
+    const to = this.ends[from.dialled ? 1 : 0];
+    const arrival = this.#pacer.arrival(this.#clock.now(), dataBytes ?? frame.length, dataBytes !== undefined);
+    this.#schedule(arrival, () => {
+      if (!this.#isOpen) return;
+      if (dataBytes === undefined) this.#traffic.controlBytes += frame.length;
+      else this.#traffic.dataBytes += dataBytes;
+      to.listener?.frame(frame);
+    });
+  }
+
+  requestTurn(end: End): void {
+    if (!this.#awaitingTurn.includes(end)) this.#awaitingTurn.push(end);
+    this.#scheduleTurn();
+  }
+
+  hangUp(): void {
+    this.#clock.immediately(() => this.close("closed"));
+  }
+
+  close(reason: string): void {
+    if (!this.#isOpen) return;
+    this.#isOpen = false;
+    for (const end of this.ends) end.listener?.closed(reason);
+  }
+
+  #scheduleTurn(): void {
+    if (this.#isTurnScheduled || this.#awaitingTurn.length === 0) return;
+    this.#isTurnScheduled = true;
+    this.#schedule(this.#pacer.nextTurn(this.#clock.now()), () => {
+      if (!this.#isOpen) return;
+      // Other frames may have taken the air since the turn was set.
+      const now = this.#clock.now();
+      if (this.#pacer.nextTurn(now) <= now) this.#awaitingTurn.shift()?.listener?.turn();
+      this.#isTurnScheduled = false;
+      this.#scheduleTurn();
+    });
+  }
+
+  #schedule(at: number, callback: () => void): void {
+    if (at <= this.#clock.now()) this.#clock.immediately(callback);
+    else if (at < Infinity) this.#clock.at(at, callback);
+  }
+}
+
+class End implements Link {
+  readonly peer: NodeId;
+  readonly dialled: boolean;
+  listener: LinkListener | undefined;
+  readonly #connection: Connection;
+
+  constructor(connection: Connection, peer: NodeId, dialled: boolean) {
+    this.#connection = connection;
+    this.peer = peer;
+    this.dialled = dialled;
+  }
+
+  send(frame: Uint8Array, dataBytes?: number): void {
+    this.#connection.carry(this, frame, dataBytes);
+  }
+
+  requestTurn(): void {
+    this.#connection.requestTurn(this);
+  }
+
+  /** An open link costs nothing here, so it stays for the whole contact. */
+  setIdle(): void {}
+
+  close(): void {
+    this.#connection.hangUp();
+  }
+}
