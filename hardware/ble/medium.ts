@@ -140,9 +140,10 @@ export class BleMedium implements Medium {
   }
 
   #begin(context: CallContext, other: ConstructorParameters<typeof Call>[1]): void {
+    // Ahead of the dial, since some controllers will not connect while they are themselves connectable.
+    context.radio.advertiser.setConnectable(false);
     const call = new Call(context, other);
     this.#call = call;
-    context.radio.advertiser.setConnectable(false);
     void call.outcome.then((outcome) => {
       this.#call = undefined;
       if (call.callee !== undefined) this.#scheduler.ended(call.callee.node, outcome, performance.now());
