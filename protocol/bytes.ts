@@ -36,3 +36,17 @@ export function writeInt32(bytes: Uint8Array, offset: number, value: number): vo
   bytes[offset + 2] = value >>> 8;
   bytes[offset + 3] = value;
 }
+
+const SLAB_BYTES = 32_768;
+let slab = new ArrayBuffer(0);
+let slabUsed = 0;
+
+/** Zeroed bytes cut from a shared slab: far cheaper than their own, but the slab lives as long as any of its pieces. */
+export function shortLivedBytes(length: number): Uint8Array {
+  if (slabUsed + length > slab.byteLength) {
+    slab = new ArrayBuffer(Math.max(SLAB_BYTES, length));
+    slabUsed = 0;
+  }
+  slabUsed += length;
+  return new Uint8Array(slab, slabUsed - length, length);
+}

@@ -45,11 +45,10 @@ export class Sender {
     return this.#live.size === 0;
   }
 
-  /** Asks the policy again what to offer of an item. */
-  reconsider(item: Manifest, requestsChanged: boolean): void {
+  setOffers(item: Manifest, offers: readonly Offer[], requestsChanged: boolean): void {
     const before = this.#byItem.get(item.id) ?? [];
     const after = new Set<Outgoing>();
-    for (const offer of this.#parts.policy.offers(this.#outbox.peer, item)) {
+    for (const offer of offers) {
       const isSame = (other: Outgoing): boolean => isSameOffer(other.offer, offer);
       if ([...after].some(isSame)) continue;
       const outgoing = before.find(isSame) ?? this.#create(offer);

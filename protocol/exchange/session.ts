@@ -22,8 +22,9 @@ export class Session {
   readonly #parts: ExchangeParts;
   readonly #dialled: boolean;
   readonly #reconciler: Reconciler;
-  readonly #sender: Sender;
-  readonly #receiver: Receiver;
+  /** Made with the first offer, since most contacts have none. */
+  #sender: Sender | undefined;
+  #receiver: Receiver | undefined;
   #phase: "greeting" | "reconciling" | "trading" = "greeting";
   #isIdle = false;
 
@@ -33,8 +34,7 @@ export class Session {
     this.#parts = parts;
     this.#dialled = dialled;
     this.#reconciler = new Reconciler(parts.runtime, parts.tables, (message) => this.outbox.send(message));
-    this.#sender = new Sender(parts, this.outbox);
-    this.#receiver = new Receiver(parts, this.outbox);
+
     const { digests } = this.#reconciler;
     const versions = { version: PROTOCOL_VERSION, oldestVersion: OLDEST_PROTOCOL_VERSION };
     this.outbox.send({ type: "hello", ...versions, fleet, node, digests });
@@ -65,32 +65,37 @@ export class Session {
       case "over":
         return this.#reconciler.onOver(message);
       case "offer":
+        this.#receiver ??= new Receiver(this.#parts, this.outbox);
         return this.#receiver.onOffer(message);
       case "withdraw":
-        return this.#receiver.onWithdraw(message);
+        return this.#receiver?.onWithdraw(message);
       case "packet":
-        return this.#receiver.onPacket(message);
+        return this.#receiver?.onPacket(message);
       case "served":
-        return this.#receiver.onServed(message);
+        return this.#receiver?.onServed(message);
       case "pull":
-        return this.#sender.onPull(message);
+        return this.#sender?.onPull(message);
       case "stored":
-        return this.#sender.onStored(message);
+        return this.#sender?.onStored(message);
       case "done":
-        return this.#sender.onDone(message);
+        return this.#sender?.onDone(message);
     }
   }
 
   onTurn(): void {
-    this.#sender.onTurn(this.#receiver.bestPriority);
+    this.#sender?.onTurn(this.#receiver?.bestPriority ?? Infinity);
   }
 
   pass(table: number, entry: Entry): void {
     this.#reconciler.sendEntries(table, [entry]);
   }
 
+  /** Asks the policy again what to offer of an item. */
   reconsider(item: Manifest, requestsChanged: boolean): void {
-    if (this.#phase === "trading") this.#sender.reconsider(item, requestsChanged);
+    if (this.#phase !== "trading") return;
+    const offers = this.#parts.policy.offers(this.outbox.peer, item);
+    if (offers.length > 0) this.#sender ??= new Sender(this.#parts, this.outbox);
+    this.#sender?.setOffers(item, offers, requestsChanged);
   }
 
   /** Says whatever the events so far call for. */
@@ -98,12 +103,12 @@ export class Session {
     if (this.#phase === "reconciling" && this.#reconciler.inStep) {
       this.#phase = "trading";
       this.#parts.tellPolicy({ kind: "inStep", peer: this.outbox.peer });
-      for (const item of this.#parts.shelves.items()) this.#sender.reconsider(item, false);
+      for (const item of this.#parts.shelves.items()) this.reconsider(item, false);
     }
     if (this.#phase !== "trading") return;
-    this.#receiver.advance();
-    this.#sender.advance(this.#receiver.bestPriority);
-    const idle = this.#sender.isIdle && this.#receiver.isIdle;
+    this.#receiver?.advance();
+    this.#sender?.advance(this.#receiver?.bestPriority ?? Infinity);
+    const idle = (this.#sender?.isIdle ?? true) && (this.#receiver?.isIdle ?? true);
     if (idle !== this.#isIdle) this.#parts.runtime.emit({ kind: "setIdle", link: this.outbox.link, idle });
     this.#isIdle = idle;
   }

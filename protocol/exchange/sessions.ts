@@ -12,7 +12,7 @@ export class Sessions {
   readonly #parts: ExchangeParts;
   readonly #byLink = new Map<LinkId, Session>();
   /** Sessions that may have something to say. */
-  readonly #stirred = new Set<Session>();
+  readonly #stirred: Session[] = [];
   /** The session whose frame is being read, which need not be told what it has just said. */
   #speaking: Session | undefined;
 
@@ -21,7 +21,7 @@ export class Sessions {
   }
 
   get hasWork(): boolean {
-    return this.#stirred.size > 0;
+    return this.#stirred.length > 0;
   }
 
   open(link: LinkId, peer: NodeId, dialled: boolean): void {
@@ -29,8 +29,6 @@ export class Sessions {
   }
 
   close(link: LinkId): void {
-    const session = this.#byLink.get(link);
-    if (session) this.#stirred.delete(session);
     this.#byLink.delete(link);
   }
 
@@ -38,7 +36,7 @@ export class Sessions {
     const session = this.#byLink.get(link);
     if (!session) return;
     this.#speaking = session;
-    this.#stirred.add(session);
+    this.#stir(session);
     try {
       for (const message of decodeFrame(frame)) session.onMessage(message);
     } catch (error) {
@@ -54,7 +52,7 @@ export class Sessions {
     const session = this.#byLink.get(link);
     if (!session) return;
     session.onTurn();
-    this.#stirred.add(session);
+    this.#stir(session);
   }
 
   sendTo(peer: NodeId, message: Message): void {
@@ -68,17 +66,22 @@ export class Sessions {
   reconsider(item: Manifest, requestsChanged: boolean): void {
     for (const session of this.#byLink.values()) {
       session.reconsider(item, requestsChanged);
-      this.#stirred.add(session);
+      this.#stir(session);
     }
   }
 
   advance(): void {
-    for (const session of this.#stirred) session.advance();
-    this.#stirred.clear();
+    for (let session = this.#stirred.shift(); session; session = this.#stirred.shift()) {
+      if (this.#byLink.has(session.outbox.link)) session.advance();
+    }
   }
 
   /** The effects so far have been handed over, so their frames can take no more. */
   endFrames(): void {
     for (const { outbox } of this.#byLink.values()) outbox.endFrame();
+  }
+
+  #stir(session: Session): void {
+    if (!this.#stirred.includes(session)) this.#stirred.push(session);
   }
 }

@@ -6,8 +6,8 @@
 //    or if it is small, with `stamps`: each key and version in it.
 // 4. `stamps` are answered with the `entries` that their sender lacks, and an `ask` for those it has newer.
 // 5. A turn that puts no question ends with `over` saying so, and both nodes are in step.
-import { concatBytes, readInt32, writeInt32 } from "../bytes.ts";
-import { ID_BYTES, idBytes, readId } from "../ids.ts";
+import { concatBytes, readInt32, shortLivedBytes, writeInt32 } from "../bytes.ts";
+import { ID_BYTES, halfOf, readId } from "../ids.ts";
 import type { Runtime } from "../runtime.ts";
 import { MAX_ENTRIES_PER_MESSAGE, RANGE_FANOUT, STAMP_BYTES, type Message, type MessageOf } from "../wire/messages.ts";
 import type { Entry, GossipTable } from "./table.ts";
@@ -16,6 +16,7 @@ import type { Entry, GossipTable } from "./table.ts";
 const SMALL_RANGE_ENTRIES = 16;
 const ENTRIES_MESSAGE_BYTES = 3000;
 const MAX_ASKED_KEYS = 4096;
+const HEX_DIGITS = "0123456789abcdef";
 
 export class Reconciler {
   readonly #runtime: Runtime;
@@ -56,7 +57,7 @@ export class Reconciler {
     for (let digit = 0; digit < RANGE_FANOUT; digit++) {
       const theirs = readInt32(digests, 4 * digit);
       if (theirs === ours[digit]) continue;
-      const longerPrefix = prefix + digit.toString(16);
+      const longerPrefix = prefix + HEX_DIGITS[digit];
       const entries = table.range(longerPrefix);
       if (entries.length > SMALL_RANGE_ENTRIES) {
         this.#sendDigests(number, longerPrefix);
@@ -82,7 +83,7 @@ export class Reconciler {
     const newer: Entry[] = [];
     for (let digit = 0; digit < RANGE_FANOUT; digit++) {
       if ((ranges & (1 << digit)) === 0) continue;
-      for (const entry of table.range(prefix + digit.toString(16))) {
+      for (const entry of table.range(prefix + HEX_DIGITS[digit])) {
         if (entry.version > (theirVersions.get(entry.key) ?? 0)) newer.push(entry);
       }
     }
@@ -149,9 +150,10 @@ function int32Bytes(values: ArrayLike<number>): Uint8Array {
 }
 
 function stampsOf(entries: readonly Entry[]): Uint8Array {
-  const stamps = new Uint8Array(entries.length * STAMP_BYTES);
+  const stamps = shortLivedBytes(entries.length * STAMP_BYTES);
   entries.forEach(({ key, version }, i) => {
-    stamps.set(idBytes(key), i * STAMP_BYTES);
+    writeInt32(stamps, i * STAMP_BYTES, halfOf(key, 0));
+    writeInt32(stamps, i * STAMP_BYTES + 4, halfOf(key, 1));
     writeInt32(stamps, i * STAMP_BYTES + ID_BYTES, version);
   });
   return stamps;

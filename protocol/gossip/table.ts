@@ -32,7 +32,7 @@ export class GossipTable<T = unknown> {
   readonly #stored: Section<Pick<Entry, "body" | "expiresAt">>;
   readonly #entries = new Map<string, Entry<T>>();
   /** The entries again, by the first digit of the key, with a running digest of each range. */
-  readonly #ranges = Array.from({ length: RANGE_FANOUT }, () => new Map<string, Entry<T>>());
+  readonly #ranges = Array.from({ length: RANGE_FANOUT }, (): Entry<T>[] => []);
   readonly #digests = new Int32Array(RANGE_FANOUT);
   #watcher: ((entry: Entry, heard: boolean) => void) | undefined;
 
@@ -74,8 +74,8 @@ export class GossipTable<T = unknown> {
   }
 
   /** The entries whose keys start with these hex digits, at least one. */
-  range(prefix: string): Entry<T>[] {
-    const entries = [...(this.#ranges[nibble(prefix, 0)]?.values() ?? [])];
+  range(prefix: string): readonly Entry<T>[] {
+    const entries = this.#ranges[nibble(prefix, 0)] ?? [];
     return prefix.length === 1 ? entries : entries.filter((entry) => entry.key.startsWith(prefix));
   }
 
@@ -109,7 +109,8 @@ export class GossipTable<T = unknown> {
     const previous = this.#entries.get(entry.key);
     this.#digests[digit]! ^= fingerprint(entry) ^ (previous ? fingerprint(previous) : 0);
     this.#entries.set(entry.key, entry);
-    this.#ranges[digit]!.set(entry.key, entry);
+    const range = this.#ranges[digit]!;
+    range[previous ? range.indexOf(previous) : range.length] = entry;
     if (entry.expiresAt === undefined) return;
     this.#runtime.timers.set(`${this.#rules.name}/${entry.key}`, entry.expiresAt, () => this.#expire(entry));
   }
@@ -119,7 +120,7 @@ export class GossipTable<T = unknown> {
     const digit = nibble(entry.key, 0);
     this.#digests[digit]! ^= fingerprint(entry);
     this.#entries.delete(entry.key);
-    this.#ranges[digit]!.delete(entry.key);
+    this.#ranges[digit] = this.#ranges[digit]!.filter((other) => other !== entry);
     this.#stored.erase(entry.key);
     this.#rules.expired?.(entry);
   }

@@ -12,14 +12,14 @@ import { decode, encode } from "../wire/codec.ts";
 import { cachingBoundBytes, centrality, type Member } from "./centrality.ts";
 import { detectCommunity } from "./community.ts";
 import type { ContactHistory } from "./contact-history.ts";
-import { nodeSetOf } from "./node-set.ts";
+import { distance, nodeSetOf } from "./node-set.ts";
 import { recordCodec, type CitRecord } from "./record.ts";
 
 /** The most often that each part of the record is looked at, as a share of the deadline. */
 const STANDING_INTERVAL = 1 / 4;
 const INVENTORY_INTERVAL = 1 / 50;
 const MATERIAL_CENTRALITY = 0.02;
-const MATERIAL_BOUND_SHARE = 0.1;
+const MATERIAL_SHARE = 0.1;
 const NEVER_MET: Member = { contactsPerSecond: 0, meanBytesPerContact: 0 };
 
 type Standing = Pick<CitRecord, "centrality" | "boundBytes" | "familiars" | "community">;
@@ -130,9 +130,9 @@ function differsMaterially(issued: CitRecord, next: CitRecord): boolean {
     issued.name !== next.name ||
     issued.gateway !== next.gateway ||
     Math.abs(issued.centrality - next.centrality) > MATERIAL_CENTRALITY ||
-    Math.abs(issued.boundBytes - next.boundBytes) > MATERIAL_BOUND_SHARE * issued.boundBytes ||
-    !equalBytes(issued.familiars, next.familiars) ||
-    !equalBytes(issued.community, next.community) ||
+    Math.abs(issued.boundBytes - next.boundBytes) > MATERIAL_SHARE * issued.boundBytes ||
+    distance(issued.familiars, next.familiars) > MATERIAL_SHARE ||
+    distance(issued.community, next.community) > MATERIAL_SHARE ||
     !equalBytes(issued.inventory, next.inventory)
   );
 }

@@ -5,7 +5,7 @@ import { shortId, type NodeId } from "../ids.ts";
 export type NodeSet = Uint8Array;
 
 export function nodeSetOf(nodes: Iterable<NodeId>): NodeSet {
-  const shortIds = Int32Array.from(nodes, shortId).sort();
+  const shortIds = new Int32Array([...nodes].map(shortId)).sort();
   const set = new Uint8Array(4 * shortIds.length);
   shortIds.forEach((value, i) => writeInt32(set, 4 * i, value));
   return set;
@@ -20,4 +20,17 @@ export function hasNode(set: NodeSet, node: NodeId): boolean {
 export function sharesAtLeast(set: NodeSet, shortIds: ReadonlySet<number>, count: number): boolean {
   for (let offset = 0; offset < set.length && count > 0; offset += 4) if (shortIds.has(readInt32(set, offset))) count--;
   return count <= 0;
+}
+
+/** The share of the two sets' nodes that are in only one of them. */
+export function distance(a: NodeSet, b: NodeSet): number {
+  let shared = 0;
+  for (let i = 0, j = 0; i < a.length && j < b.length;) {
+    const order = readInt32(a, i) - readInt32(b, j);
+    if (order === 0) shared += 4;
+    if (order <= 0) i += 4;
+    if (order >= 0) j += 4;
+  }
+  const either = a.length + b.length - shared;
+  return either === 0 ? 0 : 1 - shared / either;
 }

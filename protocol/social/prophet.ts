@@ -1,4 +1,4 @@
-import { readInt32, writeInt32 } from "../bytes.ts";
+import { readInt32, shortLivedBytes, writeInt32 } from "../bytes.ts";
 import { shortId, type NodeId } from "../ids.ts";
 import { LIMITS } from "../limits.ts";
 import { list, real, struct, type ValueOf } from "../wire/codec.ts";
@@ -35,87 +35,98 @@ const STEPS = 65_535;
 /** Only the likeliest destinations are told to a peer, and those that matter now. */
 const VECTOR_ROWS = 128;
 
-export const prophetStateCodec = struct({
-  agedAt: real,
-  rows: list(struct({ node: real, predictability: real, metAt: real }), LIMITS.fleetNodes),
-});
+const column = list(real, LIMITS.fleetNodes);
+export const prophetStateCodec = struct({ agedAt: real, nodes: column, predictabilities: column, metAt: column });
 export type ProphetState = ValueOf<typeof prophetStateCodec>;
-type Row = ProphetState["rows"][number];
+
+const NEVER = -1;
+const NO_STATE: ProphetState = { agedAt: 0, nodes: [], predictabilities: [], metAt: [] };
 
 /** PRoPHET's delivery predictabilities: how likely this node is to get a packet to each other node. */
 export class Prophet {
   readonly #self: number;
   readonly #rules: Rules;
   readonly #halfLifeSeconds: number;
-  readonly #rows: Row[];
-  readonly #byNode: Map<number, Row>;
+  // Columns, because every contact walks all of the rows three times.
+  readonly #nodes: number[];
+  readonly #predictabilities: number[];
+  readonly #metAt: number[];
+  readonly #rowOfNode: Map<number, number>;
   #agedAt: number;
 
-  constructor(self: NodeId, settings: ProphetSettings, saved: ProphetState = { agedAt: 0, rows: [] }) {
+  constructor(self: NodeId, settings: ProphetSettings, saved = NO_STATE) {
     this.#self = shortId(self);
     this.#rules = RULES[settings.rules];
     this.#halfLifeSeconds = settings.halfLifeSeconds;
     this.#agedAt = saved.agedAt;
-    this.#rows = [...saved.rows];
-    this.#byNode = new Map(this.#rows.map((row) => [row.node, row]));
+    this.#nodes = [...saved.nodes];
+    this.#predictabilities = [...saved.predictabilities];
+    this.#metAt = [...saved.metAt];
+    this.#rowOfNode = new Map(this.#nodes.map((node, row) => [node, row]));
   }
 
   get state(): ProphetState {
-    return { agedAt: this.#agedAt, rows: this.#rows };
+    return { agedAt: this.#agedAt, nodes: this.#nodes, predictabilities: this.#predictabilities, metAt: this.#metAt };
   }
 
   onEncounter(peer: NodeId, now: number): void {
     this.#age(now);
     const row = this.#row(shortId(peer));
-    if (!row) return;
-    row.predictability = this.#rules.encounter(row.predictability, row.metAt < 0 ? Infinity : now - row.metAt);
-    row.metAt = now;
+    if (row === undefined) return;
+    const secondsSinceLast = this.#metAt[row] === NEVER ? Infinity : now - this.#metAt[row]!;
+    this.#predictabilities[row] = this.#rules.encounter(this.#predictabilities[row]!, secondsSinceLast);
+    this.#metAt[row] = now;
   }
 
   /** Transitivity: whom the peer is likely to meet, we are likely to reach. */
   onVector(peer: NodeId, vector: Uint8Array, now: number): void {
     this.#age(now);
     const peerId = shortId(peer);
-    const toPeer = this.#byNode.get(peerId)?.predictability ?? 0;
+    const predictabilities = this.#predictabilities;
+    const toPeer = predictabilities[this.#rowOfNode.get(peerId) ?? -1] ?? 0;
     for (let offset = 0; offset + VECTOR_ROW_BYTES <= vector.length; offset += VECTOR_ROW_BYTES) {
       const node = readInt32(vector, offset);
       const row = node === this.#self || node === peerId ? undefined : this.#row(node);
-      if (row) row.predictability = this.#rules.transitive(row.predictability, toPeer * valueAt(vector, offset));
+      if (row === undefined) continue;
+      predictabilities[row] = this.#rules.transitive(predictabilities[row]!, toPeer * valueAt(vector, offset));
     }
   }
 
   vector(now: number, destinations: () => Iterable<NodeId>): Uint8Array {
     this.#age(now);
-    let rows = this.#rows;
-    if (rows.length > VECTOR_ROWS) {
-      const needed = new Set([...destinations()].map(shortId));
-      rows.sort((a, b) => b.predictability - a.predictability);
-      rows = rows.filter((row, place) => place < VECTOR_ROWS || needed.has(row.node));
-    }
-    const vector = new Uint8Array(rows.length * VECTOR_ROW_BYTES);
-    for (let i = 0, offset = 0; i < rows.length; i++, offset += VECTOR_ROW_BYTES) {
-      const steps = Math.round(rows[i]!.predictability * STEPS);
-      writeInt32(vector, offset, rows[i]!.node);
+    const rows = this.#nodes.length > VECTOR_ROWS ? this.#rowsWorthTelling(destinations()) : undefined;
+    const vector = shortLivedBytes((rows ?? this.#nodes).length * VECTOR_ROW_BYTES);
+    for (let i = 0, offset = 0; offset < vector.length; i++, offset += VECTOR_ROW_BYTES) {
+      const row = rows ? rows[i]! : i;
+      const steps = (this.#predictabilities[row]! * STEPS + 0.5) | 0;
+      writeInt32(vector, offset, this.#nodes[row]!);
       vector[offset + 4] = steps >> 8;
       vector[offset + 5] = steps;
     }
     return vector;
   }
 
-  #row(node: number): Row | undefined {
-    let row = this.#byNode.get(node);
-    if (!row && this.#rows.length < LIMITS.fleetNodes) {
-      row = { node, predictability: 0, metAt: -1 };
-      this.#rows.push(row);
-      this.#byNode.set(node, row);
-    }
-    return row;
+  #rowsWorthTelling(destinations: Iterable<NodeId>): number[] {
+    const cutOff = new Float64Array(this.#predictabilities).sort().at(-VECTOR_ROWS - 1)!;
+    const needed = new Set([...destinations].map(shortId));
+    return [...this.#nodes.keys()].filter(
+      (row) => this.#predictabilities[row]! > cutOff || needed.has(this.#nodes[row]!),
+    );
+  }
+
+  #row(node: number): number | undefined {
+    const row = this.#rowOfNode.get(node);
+    if (row !== undefined || this.#nodes.length >= LIMITS.fleetNodes) return row;
+    this.#rowOfNode.set(node, this.#nodes.length);
+    this.#predictabilities.push(0);
+    this.#metAt.push(NEVER);
+    return this.#nodes.push(node) - 1;
   }
 
   #age(now: number): void {
     if (now <= this.#agedAt) return;
     const factor = 0.5 ** ((now - this.#agedAt) / this.#halfLifeSeconds);
-    for (const row of this.#rows) row.predictability *= factor;
+    for (let row = 0; row < this.#predictabilities.length; row++) this.#predictabilities[row]! *= factor;
     this.#agedAt = now;
   }
 }
