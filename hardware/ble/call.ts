@@ -22,7 +22,7 @@ export interface CallContext {
 }
 
 /** From connection to greeting. It bounds every GATT call, and how long a stranger can hold the inbound link. */
-const SETUP_MILLISECONDS = 3000;
+const SETUP_MILLISECONDS = 5000;
 
 /** One use of the radio, in either role: from the dial or the incoming connection until the controller lets go. */
 export class Call {

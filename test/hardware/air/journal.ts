@@ -2,11 +2,18 @@
 export class Journal<Entry> {
   readonly entries: Entry[] = [];
   #wake: (() => void)[] = [];
+  #ending: string | undefined;
 
   readonly add = (entry: Entry): void => {
     this.entries.push(entry);
     for (const wake of this.#wake.splice(0)) wake();
   };
+
+  /** Nothing more will happen, so whoever still waits is told why. */
+  end(why: string): void {
+    this.#ending = why;
+    for (const wake of this.#wake.splice(0)) wake();
+  }
 
   /** The entries that have all of these fields. */
   all(fields: Partial<Entry>): Entry[] {
@@ -26,6 +33,7 @@ export class Journal<Entry> {
     for (;;) {
       const found = look();
       if (found !== undefined) return found;
+      if (this.#ending !== undefined) throw new Error(this.#ending);
       await new Promise<void>((wake) => this.#wake.push(wake));
     }
   }

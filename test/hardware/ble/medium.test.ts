@@ -49,8 +49,14 @@ describe.concurrent("noble and bleno on air", () => {
   });
 
   test("leaving range ends the link by supervision timeout, and later the contact", async (context) => {
-    // It loops, so a machine too slow for one contact gets another.
-    const trace = { contacts: [{ a: 0, b: 1, start: 0, end: 1.5 }], loopSeconds: 8, rateBytesPerSecond: 20_000 };
+    // Contacts and gaps grow, so a machine too slow for one of them gets a longer one.
+    const spans = [
+      [0, 1.5],
+      [8, 12],
+      [20, 30],
+      [42, 70],
+    ] as const;
+    const trace = { contacts: spans.map(([start, end]) => ({ a: 0, b: 1, start, end })), rateBytesPerSecond: 20_000 };
     const { air, events } = await startAir(context, [A, B], trace);
     const behaviour = { frameSizes: [1000], endless: true };
     const members = [A, B].map((node) => new Member(context, air.socketPath(node), node, behaviour));
@@ -58,6 +64,8 @@ describe.concurrent("noble and bleno on air", () => {
     for (const member of members) {
       const closed = await member.first({ type: "closed", reason: "supervision timeout" });
       await member.until(() => member.all({ type: "contactEnded" }).find(({ at }) => at > closed.at));
+    }
+    for (const member of members) {
       expect(await member.stop()).toEqual(CLEAN_EXIT);
       expect(member.story(member === members[0] ? B : A)).toMatch(ORDERLY_STORY);
     }
@@ -138,7 +146,9 @@ describe.concurrent("noble and bleno on air", () => {
 
   test("when air goes away, links and contacts end, the medium fails, and the process is free to exit", async (context) => {
     const { air } = await startAir(context, [A, B], { rateBytesPerSecond: 10_000 });
-    const [member] = [A, B].map((node) => new Member(context, air.socketPath(node), node, { endless: true }));
+    const [member] = [A, B].map(
+      (node) => new Member(context, air.socketPath(node), node, { endless: true, frameSizes: [1000] }),
+    );
     await member!.first({ type: "frame" });
     await air.stop();
     expect(await member!.exit).toEqual(CLEAN_EXIT);

@@ -34,7 +34,12 @@ export class Member extends Journal<Report> {
   readonly exit: Promise<{ code: number | null; output: string }>;
   readonly #child: ChildProcess;
 
-  constructor({ onTestFinished }: TestContext, hci: number | string, node: string, behaviour: Behaviour = {}) {
+  constructor(
+    { onTestFailed, onTestFinished }: TestContext,
+    hci: number | string,
+    node: string,
+    behaviour: Behaviour = {},
+  ) {
     super();
     const settings = JSON.stringify({ hci, node, secret: "our fleet", frameSizes: [10], ...behaviour });
     const script = new URL("member-process.mjs", import.meta.url);
@@ -44,6 +49,10 @@ export class Member extends Journal<Report> {
     let output = "";
     for (const stream of [child.stdout, child.stderr]) stream?.on("data", (text: Buffer) => (output += String(text)));
     this.exit = once(child, "close").then(([code]) => ({ code, output }));
+    const lastWords = (): string =>
+      `${node} (exit code ${child.exitCode}): ${JSON.stringify(this.entries.slice(-8))}\n${output}`;
+    void this.exit.then(() => this.end(lastWords()));
+    onTestFailed(() => console.error(lastWords()));
     onTestFinished(() => this.kill());
   }
 
