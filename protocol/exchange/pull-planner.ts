@@ -67,8 +67,8 @@ export class PullPlanner {
       if (budget === 0) break;
       const packets = Math.min(run, budget, useful(generation));
       const held = shelf?.generations.get(generation);
-      // A sender whose rank is higher by as many as we ask for is sure to have them. One spare probe makes a miss rare.
-      const isSure = !this.#mustProbe && this.#offeredRanks[generation]! - rankOf(generation) >= packets;
+      // A sender whose rank is higher by more than we ask for needs no probes. One spare probe makes a miss rare.
+      const isSure = !this.#mustProbe && this.#offeredRanks[generation]! - rankOf(generation) > packets;
       const probes = held && !isSure ? held.probes(packets + 1, this.#random) : NO_BYTES;
       pull.push({ generation, packets, needsProof: !this.#shelves.hasProof(item, generation), probes });
       budget -= packets;

@@ -122,9 +122,7 @@ export class Dac implements Policy {
     return { purpose, capacityPackets: item.symbols, mixes: false };
   }
 
-  admitPassing(item: Manifest, role: Role): Admission | undefined {
-    // What is fetched for this node becomes cache in the end anyway.
-    if (this.reusesCopies && (role === "kept" || this.#view.shelves.find(item, KEPT))) return undefined;
+  admitPassing(item: Manifest): Admission | undefined {
     if (!this.#features.caches || this.#placement.isCostReached(item)) return undefined;
     return uniform(this.#view.random) < this.#view.cit.own.centrality ? this.#admitToCache(item, true) : undefined;
   }
@@ -149,6 +147,8 @@ export class Dac implements Policy {
 
   #admitToCache(item: Manifest, mayMix: boolean): Admission | undefined {
     if (!this.#features.caches) return undefined;
+    // What is fetched for this node becomes cache in the end anyway.
+    if (this.reusesCopies && this.#view.shelves.find(item, KEPT)) return undefined;
     const capacityPackets = this.#placement.boundPackets(this.#view.cit.own, item);
     return { purpose: CACHE, capacityPackets, mixes: mayMix && this.#features.coded };
   }

@@ -1,0 +1,138 @@
+import { join } from "node:path";
+import { describe, expect, it } from "vitest";
+import { seededRandom } from "../../../agent/random.ts";
+import { runOnce } from "../../../agent/replay/run.ts";
+import { loadScenario } from "../../../agent/replay/scenario.ts";
+import { scheduleOf } from "../../../agent/replay/schedule.ts";
+import { Scoreboard } from "../../../agent/replay/scoreboard.ts";
+import { estimate } from "../../../agent/replay/summary.ts";
+import { workloadOf } from "../../../agent/replay/workload.ts";
+import { readTrace } from "../../../agent/traces/read.ts";
+import { integerBelow } from "../../../protocol/random.ts";
+import { json } from "../../support/cli.ts";
+import { scratch } from "../../support/scratch.ts";
+
+/** Twelve nodes, 21 to 32, that meet at random for two days. */
+function writeTrace() {
+  const random = seededRandom("trace");
+  const rows = Array.from({ length: 3000 }, () => {
+    const [a, step, start] = [12, 11, 172_800].map((bound) => integerBelow(random, bound));
+    return `${21 + a} ${21 + ((a + 1 + step) % 12)} ${start} ${start + integerBelow(random, 3) * 200}`;
+  });
+  return scratch().write("trace.txt", rows.join("\n"));
+}
+
+describe("replay", () => {
+  it("gives identical results whatever the jobs, and on either store", async () => {
+    const args = ["replay", writeTrace(), "--preset", "dac-infocom06", "--policy", "dac,cache-frag", "--seeds", "2"];
+    const first = await json(...args, "--jobs", "1");
+    expect(first.results.map(({ policy, corrupt }) => [policy, corrupt])).toEqual([
+      ["dac", 0],
+      ["cache-frag", 0],
+    ]);
+    expect(first.results[0].deliveryRatio).toBeGreaterThan(0);
+    expect(first.results[0].ci95.bytesSent).toBeGreaterThan(0);
+    expect(await json(...args, "--jobs", "3")).toEqual(first);
+    expect(await json(...args, "--store", "level")).toEqual(first);
+  });
+
+  it("delivers the same with full payloads as with thin ones", async () => {
+    const scenario = await loadScenario({ preset: "dac-infocom06" });
+    const trace = await readTrace(writeTrace());
+    const spec = { scenario, policy: "dac", seed: 1, store: "memory" };
+    const { bytesSent, controlBytes, ...thin } = await runOnce(trace, { ...spec, full: false });
+    const full = await runOnce(trace, { ...spec, full: true });
+    expect(thin.deliveryRatio).toBeGreaterThan(0);
+    expect(full).toMatchObject(thin);
+    expect((full.bytesSent - full.controlBytes) / (bytesSent - controlBytes)).toBeCloseTo(1, 2);
+  });
+
+  it("measures a delivery that can be worked out by hand", async () => {
+    // The request comes at 200 s. From 500 s, 1.5 s go to connecting and 5 s to 100 kB at 20 kB/s.
+    const trace = scratch().write("trace.txt", "gateway user 0 10\ngateway user 500 520\ngateway user 990 1000\n");
+    const set = [
+      "deadline=400s",
+      "requests.every=1h",
+      "gateway.rank=0",
+      "catalogue.items=1",
+      "catalogue.min-size=100kB",
+      "catalogue.max-size=100kB",
+    ];
+    const { results } = await json("replay", trace, ...set.flatMap((assignment) => ["--set", assignment]));
+    expect(results).toMatchObject([
+      { policy: "dac", requests: 1, deliveryRatio: 1, byteRatio: 1, utility: 1, corrupt: 0 },
+    ]);
+    expect(results[0].meanDelay).toBeGreaterThan(306.5);
+    expect(results[0].meanDelay).toBeLessThan(307);
+    expect(results[0].bytesSent - results[0].controlBytes).toBeGreaterThan(100_000);
+  });
+
+  it.skipIf(!process.env.DRIFTCACHE_TRACES)(
+    "of a real trace, SFHH, delivers more with DAC than with no cache",
+    async () => {
+      const trace = join(process.env.DRIFTCACHE_TRACES, "SFHH_tij.dat.gz");
+      const result = await json("replay", trace, "--nodes", "1400-1600", "--policy", "dac,no-cache-nc");
+      const [dac, uncached] = result.results;
+      expect([dac.corrupt, uncached.corrupt]).toEqual([0, 0]);
+      expect(uncached.deliveryRatio).toBeGreaterThan(0);
+      expect(dac.deliveryRatio).toBeGreaterThan(uncached.deliveryRatio);
+      expect(dac.meanBytesStored).toBeLessThan(2e6);
+    },
+  );
+});
+
+describe("the paper's workload", () => {
+  it("has a request every 50 scan periods after the warm-up, and a gateway met at the paper's rates", async () => {
+    const scenario = await loadScenario({ preset: "dac-infocom06" });
+    const schedule = scheduleOf(await readTrace(writeTrace()), scenario, 1);
+    const { requests, items } = workloadOf(schedule, scenario, 1);
+    expect(items).toEqual([{ name: "item-1", size: 32 * 1024 }]);
+    expect(requests[0].at / schedule.seconds).toBeCloseTo(1 / 4, 3);
+    expect(requests[1].at - requests[0].at).toBe(6000);
+    expect(requests).toHaveLength(17);
+    expect(requests.map(({ node }) => node)).not.toContain(schedule.gateway);
+    const rate = schedule.contacts.filter(({ b }) => b === schedule.gateway).length / 12 / schedule.seconds;
+    expect(rate).toBeGreaterThan(3.6e-5);
+    expect(rate).toBeLessThan((3.6e-5 + 1.2e-4) / 2);
+  });
+
+  it("draws requesters from the largest community", async () => {
+    const pairs = ["a b", "b c", "a c", "c d", "a d", "x y"];
+    const rows = pairs.flatMap((pair) =>
+      [0, 1e7, 2e7].flatMap((at) => [0, 1, 2].map((i) => `${pair} ${at + i * 1e4} ${at + i * 1e4}`)),
+    );
+    const trace = await readTrace(scratch().write("trace.txt", [...rows, "d x 5 5"].join("\n")));
+    const scenario = await loadScenario({ preset: "dac-reality" });
+    const { requests } = workloadOf(scheduleOf(trace, scenario, 1), scenario, 1);
+    expect(new Set(requests.map(({ node }) => trace.nodes[node]))).toEqual(new Set("abcd"));
+  });
+});
+
+it("scores wrong bytes as corrupt, and late ones as not delivered", () => {
+  const scoreboard = new Scoreboard(100);
+  scoreboard.onPublished("small", 10, "right");
+  scoreboard.onPublished("large", 30, "right");
+  for (const node of [1, 2, 3]) scoreboard.onRequested(node, "small", 0);
+  scoreboard.onRequested(1, "large", 0);
+  scoreboard.onDelivered(1, "small", "wrong", 10);
+  scoreboard.onDelivered(2, "small", "right", 101);
+  scoreboard.onDelivered(3, "small", "right", 20);
+  scoreboard.onDelivered(1, "large", "right", 40);
+  expect(scoreboard.figures()).toEqual({
+    requests: 4,
+    deliveryRatio: 0.5,
+    byteRatio: 40 / 60,
+    meanDelay: 30,
+    utility: 0.5,
+    corrupt: 1,
+  });
+});
+
+it("gives Student's confidence interval over the seeds that have a figure", () => {
+  expect(estimate([1, null, 2, 3])).toEqual({ mean: 2, ci95: expect.closeTo(4.303 / Math.sqrt(3), 6) });
+  expect(estimate(Array.from({ length: 30 }, (_, i) => i % 2)).ci95).toBeCloseTo((2.045 * 0.5) / Math.sqrt(29), 3);
+  expect([estimate([5]), estimate([null])]).toEqual([
+    { mean: 5, ci95: null },
+    { mean: null, ci95: null },
+  ]);
+});

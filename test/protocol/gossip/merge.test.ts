@@ -1,0 +1,116 @@
+import fc from "fast-check";
+import { describe, expect, it } from "vitest";
+import { NO_BYTES } from "../../../protocol/bytes.ts";
+import { layoutOf } from "../../../protocol/content/layout.ts";
+import { recordCodec } from "../../../protocol/social/record.ts";
+import { encode } from "../../../protocol/wire/codec.ts";
+import { MemoryBackend } from "../../../agent/store/memory-backend.ts";
+import { Fleet, idOf } from "../../support/fleet.ts";
+import { contentOf, forAll } from "../../support/seeded.ts";
+
+function record([origin, sequence]) {
+  const standing = { centrality: sequence / 10, boundBytes: origin, familiars: NO_BYTES, community: NO_BYTES };
+  return encode(recordCodec, {
+    node: idOf(`n${origin}`),
+    sequence,
+    name: "n",
+    gateway: false,
+    ...standing,
+    inventory: NO_BYTES,
+  });
+}
+
+const stamps = fc.array(fc.tuple(fc.nat(600), fc.integer({ min: 1, max: 9 })), { maxLength: 900, size: "max" });
+
+function hear(fleet, name, heard) {
+  fleet.agent(name).act((node) => heard.forEach((stamp) => node.cit.table.hear(record(stamp))));
+}
+
+function sequences(fleet, name) {
+  const records = [...fleet.node(name).cit.table.entries()]
+    .map(({ value }) => value)
+    .filter((value) => value.name === "n");
+  return new Map(records.map(({ boundBytes: origin, sequence }) => [origin, sequence]));
+}
+
+const newestOf = (heard) => new Map(heard.toSorted((x, y) => x[1] - y[1]));
+
+describe("the CIT", () => {
+  it("keeps each node's newest record, whatever the order and however often it hears them", async () => {
+    await forAll(
+      fc.asyncProperty(stamps, async (heard) => {
+        const fleet = await Fleet.of("a");
+        const twin = await Fleet.of("a");
+        hear(fleet, "a", heard);
+        hear(twin, "a", [...heard.toReversed(), ...heard]);
+        expect(sequences(fleet, "a")).toEqual(newestOf(heard));
+        expect(sequences(twin, "a")).toEqual(newestOf(heard));
+        expect(twin.node("a").cit.table.digest).toBe(fleet.node("a").cit.table.digest);
+      }),
+      25,
+    );
+  });
+
+  it("is the same at both ends after a contact: the newest of either", async () => {
+    await forAll(
+      fc.asyncProperty(stamps, stamps, stamps, async (shared, onlyA, onlyB) => {
+        const fleet = await Fleet.of("a b");
+        hear(fleet, "a", [...shared, ...onlyA]);
+        hear(fleet, "b", [...shared, ...onlyB]);
+        await fleet.meet("a", "b");
+        for (const name of "ab") expect(sequences(fleet, name)).toEqual(newestOf([...shared, ...onlyA, ...onlyB]));
+        expect(fleet.node("a").cit.table.digest).toBe(fleet.node("b").cit.table.digest);
+      }),
+      25,
+    );
+  });
+
+  it("gains from a contact that is cut anywhere, and loses nothing by it", async () => {
+    const all = Array.from({ length: 500 }, (_, origin) => [origin, 2]);
+    const fleet = await Fleet.of("a b");
+    hear(fleet, "a", all);
+    const sizes = [];
+    while (sequences(fleet, "b").size < all.length && sizes.length < 20) {
+      await fleet.meet("a", "b", 1.5);
+      sizes.push(sequences(fleet, "b").size);
+    }
+    expect(sizes.length).toBeGreaterThan(1);
+    expect(sizes).toEqual(sizes.toSorted((x, y) => x - y));
+    expect(sequences(fleet, "b")).toEqual(newestOf(all));
+  });
+
+  it("carries a node's sequence number on after its store is lost", async () => {
+    const fleet = await Fleet.of("a b");
+    for (let i = 0; i < 5; i++) await fleet.meet("a", "b", 10 * 2 ** i);
+    const before = fleet.node("b").cit.record(idOf("a")).sequence;
+    await fleet.start("a", { backend: new MemoryBackend(), settings: { name: "renamed" } });
+    expect(fleet.node("a").cit.own.sequence).toBeLessThan(before);
+    await fleet.meet("a", "b");
+    expect(fleet.node("b").cit.record(idOf("a")).name).toBe("renamed");
+    expect(fleet.node("b").cit.record(idOf("a")).sequence).toBeGreaterThan(before);
+  });
+
+  it("is not reissued while nothing material changes", async () => {
+    const fleet = await Fleet.of("a b", { set: ["deadline=1000s"] });
+    for (let i = 0; i < 100; i++) await fleet.meet("a", "b");
+    const { sequence } = fleet.node("a").cit.own;
+    for (let i = 0; i < 20; i++) await fleet.meet("a", "b");
+    expect(fleet.node("a").cit.own.sequence).toBe(sequence);
+  });
+});
+
+it("spends bytes on what differs between two catalogues, not on their size", async () => {
+  const fleet = await Fleet.of("a b");
+  const announce = (name, from, to) =>
+    fleet.agent(name).act(({ catalogue }) => {
+      for (let i = from; i < to; i++)
+        catalogue.table.issue(catalogue.nextManifest(`item ${i}`, layoutOf(i), contentOf(32)));
+    });
+  announce("a", 0, 5000);
+  const first = await fleet.meet("a", "b");
+  announce("b", 5000, 5001);
+  const second = await fleet.meet("a", "b");
+  expect(fleet.node("a").catalogue.items()).toHaveLength(5001);
+  expect(first.controlBytes).toBeGreaterThan(250_000);
+  expect(second.controlBytes).toBeLessThan(1500);
+});
