@@ -27,6 +27,7 @@ export const tuningShape = {
     .strictObject({
       replicas: z.number().nonnegative().default(5),
       "reuse-copies": z.boolean().default(true),
+      "mix-at-cost": z.boolean().default(true),
       "blind-fragments": z.boolean().default(false),
     })
     .prefault({}),
@@ -56,6 +57,7 @@ export function policySettings({ dac, prophet }: Tuning): PolicySettings {
     dac: {
       replicas: dac.replicas,
       reuseCopies: dac["reuse-copies"],
+      mixAtCost: dac["mix-at-cost"],
       blindFragments: dac["blind-fragments"],
       prophet: { rules: prophet.rules, halfLifeSeconds: prophet["half-life"] },
     },

@@ -8,6 +8,7 @@ import { World } from "../../hardware/emulated/world.ts";
 import { layoutOf } from "../../protocol/content/layout.ts";
 import { InputError } from "../../protocol/errors.ts";
 import { deriveId } from "../../protocol/ids.ts";
+import type { Node } from "../../protocol/node.ts";
 import { policyNamed } from "../../protocol/policies/registry.ts";
 import { randomBytes } from "../../protocol/random.ts";
 import { Agent, type AgentEvent } from "../agent.ts";
@@ -44,9 +45,12 @@ export function specsOf(scenario: Scenario, options: Pick<RunSpec, "store" | "fu
   );
 }
 
-export async function runOnce(trace: Trace, spec: RunSpec): Promise<RunResult> {
+/** Shown every node but the gateway at regular times, from the first request to the end. */
+export type Observer = (nodes: readonly Node[]) => void;
+
+export async function runOnce(trace: Trace, spec: RunSpec, observe?: Observer): Promise<RunResult> {
   const schedule = scheduleOf(trace, spec.scenario, spec.seed);
-  const run = new Run(spec, schedule, workloadOf(schedule, spec.scenario, spec.seed));
+  const run = new Run(spec, schedule, workloadOf(schedule, spec.scenario, spec.seed), observe);
   if (spec.store === "memory") return run.play(() => Promise.resolve(new MemoryBackend()));
   const { LevelBackend } = await import("../store/level-backend.ts");
   const directory = await mkdtemp(join(tmpdir(), "driftcache-replay-"));
@@ -61,13 +65,15 @@ class Run {
   readonly #spec: RunSpec;
   readonly #schedule: Schedule;
   readonly #workload: Workload;
+  readonly #observe: Observer | undefined;
   readonly #clock = new VirtualClock();
   readonly #world: World;
   readonly #scoreboard: Scoreboard;
   readonly #agents: Agent[] = [];
   #failure: { error: unknown } | undefined;
 
-  constructor(spec: RunSpec, schedule: Schedule, workload: Workload) {
+  constructor(spec: RunSpec, schedule: Schedule, workload: Workload, observe: Observer | undefined) {
+    this.#observe = observe;
     const { link, deadline } = spec.scenario;
     this.#spec = spec;
     this.#schedule = schedule;
@@ -171,6 +177,7 @@ class Run {
     for (let sample = 1; sample <= STORAGE_SAMPLES; sample++) {
       await this.#clock.runUntil(first + ((this.#schedule.seconds - first) * sample) / STORAGE_SAMPLES);
       if (this.#failure) throw this.#failure.error;
+      this.#observe?.(nodes);
       for (const node of nodes) bytes += node.shelves.storedBytes;
     }
     return bytes / (STORAGE_SAMPLES * nodes.length);

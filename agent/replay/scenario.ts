@@ -35,7 +35,8 @@ const scenarioSchema = z.strictObject({
   durations: z
     .strictObject({
       model: z.enum(["recorded", "pareto"]).default("recorded"),
-      shape: z.number().positive().default(2), scale: positiveDuration.optional(),
+      shape: z.number().positive().default(2),
+      scale: positiveDuration.optional(),
     })
     .prefault({}),
   catalogue: z

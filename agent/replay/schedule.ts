@@ -26,7 +26,12 @@ export function scheduleOf(trace: Trace, scenario: Scenario, seed: number): Sche
   }
 
   const shortestSeconds = link.model === "slots" ? link.slot : Math.max(link["min-sighting"], 1);
-  const scaleSeconds = durations.scale ?? Math.max(shortestSeconds, trace.contacts.reduce((least, { start, end }) => Math.min(least, end - start), Infinity));
+  const scaleSeconds =
+    durations.scale ??
+    Math.max(
+      shortestSeconds,
+      trace.contacts.reduce((least, { start, end }) => Math.min(least, end - start), Infinity),
+    );
   const random = seededRandom("durations", seed);
   const contacts = trace.contacts.map(({ a, b, start, end }) => {
     const recorded = link.model === "slots" ? end - start : Math.max(end - start, link["min-sighting"]);

@@ -26,6 +26,11 @@ export interface DacSettings {
    * stays as cache.
    */
   readonly reuseCopies: boolean;
+  /**
+   * The paper ignores passing packets once the caching cost is reached, which can freeze a community's caches on too
+   * few independent packets for the item ever to be decoded from them. With this, caches go on mixing them in.
+   */
+  readonly mixAtCost: boolean;
   /** For the fragment baselines: pick fragments with no have-map. */
   readonly blindFragments: boolean;
   readonly prophet: ProphetSettings;
@@ -43,6 +48,7 @@ export class Dac implements Policy {
   readonly #view: NodeView;
   readonly #features: DacFeatures;
   readonly #sending: Offer["sending"];
+  readonly #mixesAtCost: boolean;
   readonly #placement: Placement;
   readonly #relaying: Relaying;
   readonly #linksThisContact = new Map<NodeId, number>();
@@ -51,6 +57,7 @@ export class Dac implements Policy {
     this.reusesCopies = settings.reuseCopies && features.caches;
     this.#view = view;
     this.#features = features;
+    this.#mixesAtCost = settings.mixAtCost;
     this.#sending = features.coded ? "coded" : settings.blindFragments ? "blind" : "fragments";
     this.#placement = new Placement(view, settings.replicas, features.bounded);
     this.#relaying = new Relaying(view, settings.prophet, savedState);
@@ -123,8 +130,12 @@ export class Dac implements Policy {
   }
 
   admitPassing(item: Manifest): Admission | undefined {
-    if (!this.#features.caches || this.#placement.isCostReached(item)) return undefined;
-    return uniform(this.#view.random) < this.#view.cit.own.centrality ? this.#admitToCache(item, true) : undefined;
+    const admission = this.#admitToCache(item, true);
+    if (!admission) return undefined;
+    const isCostReached = this.#placement.isCostReached(item);
+    if (isCostReached && !this.#mixesAtCost) return undefined;
+    if (uniform(this.#view.random) >= this.#view.cit.own.centrality) return undefined;
+    return isCostReached ? { ...admission, capacityPackets: 0 } : admission;
   }
 
   /**

@@ -232,8 +232,25 @@ describe("passive caching", () => {
   });
 });
 
+it.each([false, true])("mixes passing packets in past the caching cost only with mix-at-cost (%s)", async (mixes) => {
+  const members = {
+    requester: { centrality: 1, bound: 8, cached: 4 },
+    other: { centrality: 1, bound: 28, cached: 28 },
+  };
+  const { fleet, cached, rows } = await community(members, { set: ["dac.replicas=1", `dac.mix-at-cost=${mixes}`] });
+  const before = rows("requester");
+  fleet.request("requester", "item");
+  await fleet.meet("gateway", "requester", 10 * SLOT);
+  expect(cached("requester")).toEqual([4]);
+  expect(Buffer.compare(rows("requester"), before) !== 0).toBe(mixes);
+});
+
 describe("relaying", () => {
-  const paper = { model: slots, policy: "no-cache-nc", set: ["dac.reuse-copies=false", "prophet.rules=2003", "deadline=1d"] };
+  const paper = {
+    model: slots,
+    policy: "no-cache-nc",
+    set: ["dac.reuse-copies=false", "prophet.rules=2003", "deadline=1d"],
+  };
 
   it("goes from the gateway by better and better carriers, who drop the packets when the request is met", async () => {
     const fleet = await Fleet.of("gateway far near stranger requester", paper);

@@ -40,7 +40,12 @@ it.each(cases)(
     const random = seededRandom(policy);
     const pick = (list) => list[integerBelow(random, list.length)];
     const set = ["deadline=600s", "dac.replicas=1", `dac.reuse-copies=${reuse}`];
-    const fleet = await Fleet.of(NAMES.join(" "), { policy, set, model: rateModel(30_000, 0.5), settings: { quotaBytes: QUOTA_BYTES } });
+    const fleet = await Fleet.of(NAMES.join(" "), {
+      policy,
+      set,
+      model: rateModel(30_000, 0.5),
+      settings: { quotaBytes: QUOTA_BYTES },
+    });
     await fleet.start("gateway", { settings: {} });
     const contents = new Map();
     for (let i = 0; i < 8; i++)
