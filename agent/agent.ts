@@ -2,25 +2,26 @@ import type { Cancel, Clock } from "../hardware/clock.ts";
 import type { Link, LinkListener, Medium } from "../hardware/link.ts";
 import type { Effect, LinkId, Notice } from "../protocol/effects.ts";
 import type { NodeId } from "../protocol/ids.ts";
-import { Node } from "../protocol/node.ts";
-import type { PolicyFactory } from "../protocol/policies/policy.ts";
-import type { Random } from "../protocol/random.ts";
-import type { NodeSettings } from "../protocol/settings.ts";
-import { encodeFrames, type Message } from "../protocol/wire/messages.ts";
-import { Payloads } from "./store/payloads.ts";
+import { Node, type NodeOptions } from "../protocol/node.ts";
+import { PACKET_TAG_BYTES } from "../protocol/trust/suite.ts";
+import type { Message } from "../protocol/wire/messages.ts";
+import { Committer } from "./committer.ts";
+import { PeerLink, type LinkStats } from "./peer-link.ts";
+import { StoreBusyError } from "./store/backend.ts";
+import { DamageError, Payloads } from "./store/payloads.ts";
 import type { Store } from "./store/store.ts";
+import { retagIfRekeyed, sweepOrphans } from "./store/upkeep.ts";
 
 export type AgentEvent =
   | Notice
   | { kind: "contactStarted" | "contactEnded" | "linkOpened"; peer: NodeId }
   | { kind: "linkClosed"; link: LinkStats; reason: string }
-  /** The medium or the store is lost, and the agent cannot go on. */
+  /** Writes have begun to fail, or with no failure, work again. */
+  | { kind: "storeHealth"; failure: Error | undefined }
+  /** The medium is lost, and the agent cannot go on. */
   | { kind: "failed"; error: unknown };
 
-export interface AgentOptions {
-  readonly settings: NodeSettings;
-  readonly policy: PolicyFactory;
-  readonly random: Random;
+export interface AgentOptions extends NodeOptions {
   readonly store: Store;
   readonly clock: Clock;
   /** The longest that a change waits to be stored. */
@@ -28,36 +29,42 @@ export interface AgentOptions {
   readonly onEvent: (event: AgentEvent) => void;
 }
 
-export interface LinkStats {
-  readonly peer: NodeId;
-  bytesSent: number;
-  bytesReceived: number;
-}
-
-/** Drives a node with a store, links and a clock. The daemon and replay both use it, and differ only in those three. */
+/** Drives a node with a store, links and a clock. The daemon and replay both use it. */
 export class Agent {
   /** For reading. Anything that changes it goes through `act`. */
   readonly node: Node;
+  readonly store: Store;
   readonly payloads: Payloads;
+  readonly committer: Committer;
   readonly #options: AgentOptions;
   readonly #media: Medium[] = [];
-  readonly #links = new Map<LinkId, { link: Link; stats: LinkStats; refusal?: string }>();
+  readonly #links = new Map<LinkId, PeerLink>();
   /** What to add to the clock to get the node's running time. */
   readonly #clockOffset: number;
   #lastLinkId = 0;
   #wake: { at: number; cancel: Cancel } | undefined;
-  #cancelCommit: Cancel | undefined;
-  #isStopped = false;
+  #isRunning = false;
 
   private constructor(options: AgentOptions, records: [string, Uint8Array][]) {
+    const { store, clock, suite, commitSeconds, onEvent } = options;
     this.#options = options;
-    this.node = new Node(options.settings, options.policy, options.random, records);
-    this.payloads = new Payloads(options.store);
-    this.#clockOffset = this.node.now - options.clock.now();
+    this.node = new Node(options, records);
+    this.store = store;
+    this.payloads = new Payloads(store, suite.mac);
+    this.committer = new Committer(this.node, store, clock, commitSeconds, (failure) => {
+      this.act((node) => node.onStoreWritable(!failure));
+      onEvent({ kind: "storeHealth", failure });
+    });
+    this.#clockOffset = this.node.now - clock.now();
   }
 
   static async open(options: AgentOptions): Promise<Agent> {
     const agent = new Agent(options, await options.store.records());
+    const { node, store, payloads, committer } = agent;
+    agent.#settle();
+    if (store.repairs.length + store.damagedRecords + node.ledger.discardedRecords > 0) await sweepOrphans(node, store);
+    await retagIfRekeyed(node, store, payloads, () => committer.commit(true));
+    agent.#isRunning = true;
     agent.#settle();
     return agent;
   }
@@ -93,49 +100,41 @@ export class Agent {
     }
   }
 
-  /** Stores everything so far. A durable commit also survives a power cut. */
-  commit(durable = false): Promise<void> {
-    this.#cancelCommit?.();
-    this.#cancelCommit = undefined;
-    const written = this.#options.store.commit(this.node.checkpoint(), durable);
-    written.catch((error: unknown) => this.#options.onEvent({ kind: "failed", error }));
-    return written;
-  }
-
-  /** Resolves once everything so far is in the store. Writes nothing if nothing has changed. */
-  stored(): Promise<void> {
-    return this.node.hasUnsavedChanges ? this.commit() : this.#options.store.written;
+  /** Drops what is damaged, so that it is fetched again. For use within `act`. */
+  onDamage({ part }: DamageError): void {
+    if ("place" in part) this.node.integrity.onPayloadsDamaged(part.place);
+    else this.node.integrity.onProofDamaged(part.item, part.generation);
   }
 
   async stop(): Promise<void> {
     for (const medium of this.#media.splice(0)) await medium.stop();
     this.act(() => undefined);
-    this.#isStopped = true;
+    this.#isRunning = false;
     this.#wake?.cancel();
-    try {
-      await this.commit();
-    } finally {
-      await this.#options.store.close();
-    }
+    await this.committer.stop();
   }
 
   #open(link: Link): LinkListener {
     const id = ++this.#lastLinkId;
-    const stats = { peer: link.peer, bytesSent: 0, bytesReceived: 0 };
-    this.#links.set(id, { link, stats });
-    this.#options.onEvent({ kind: "linkOpened", peer: link.peer });
-    this.act((node) => node.onLinkOpened(id, link.peer, link.dialled));
+    const peerLink = new PeerLink(link, this.node.suite.channel(link.peer, link.dialled));
+    const begin = (): void => {
+      this.#options.onEvent({ kind: "linkOpened", peer: link.peer });
+      this.act((node) => node.onLinkOpened(id, link.peer, link.dialled));
+    };
+    this.#links.set(id, peerLink);
+    if (peerLink.isOpen) begin();
     return {
-      frame: (frame) => {
-        stats.bytesReceived += frame.length;
-        this.act((node) => node.onFrame(id, frame));
+      frame: (sealed) => {
+        const wasOpen = peerLink.isOpen;
+        const frame = peerLink.receive(sealed);
+        if (frame) this.act((node) => node.onFrame(id, frame));
+        else if (peerLink.isOpen && !wasOpen) begin();
       },
       turn: () => this.act((node) => node.onTurn(id)),
       closed: (reason) => {
-        const refusal = this.#links.get(id)?.refusal;
         this.#links.delete(id);
         this.node.onLinkClosed(id);
-        this.#options.onEvent({ kind: "linkClosed", link: stats, reason: refusal ?? reason });
+        this.#options.onEvent({ kind: "linkClosed", link: peerLink.stats, reason: peerLink.refusal ?? reason });
       },
     };
   }
@@ -144,37 +143,41 @@ export class Agent {
     // Notices wait until the effects are done, because a listener may act on the node in turn.
     const notices: Notice[] = [];
     for (let effects = this.node.takeEffects(); effects.length > 0; effects = this.node.takeEffects()) {
-      for (const effect of effects) this.#carryOut(effect, notices);
+      for (const effect of effects) {
+        try {
+          this.#carryOut(effect, notices);
+        } catch (error) {
+          this.#onUnreadable(effect, error);
+        }
+      }
     }
-    if (!this.#isStopped) this.#setTimers();
+    if (this.#isRunning) this.#setTimers();
     for (const notice of notices) this.#options.onEvent(notice);
   }
 
   #carryOut(effect: Effect, notices: Notice[]): void {
     switch (effect.kind) {
       case "send":
-        return this.#send(effect.link, effect.messages);
+        return this.#links.get(effect.link)?.send(effect.messages);
       case "sendOnceStored":
         return this.#sendOnceStored(effect.link, effect.message);
       case "sendPacket": {
         const { header, item, from, weights, withProof } = effect;
-        const payload = this.payloads.combine(from, weights);
+        const payload = this.payloads.packet(item, from, weights, header.coefficients);
         const proof = withProof ? this.payloads.proof(item, from.generation) : undefined;
-        return this.#send(effect.link, [{ ...header, proof, payload }], item.symbolBytes - payload.length);
+        const thinnedBytes = item.symbolBytes + PACKET_TAG_BYTES - payload.length;
+        return this.#links.get(effect.link)?.send([{ ...header, proof, payload }], thinnedBytes);
       }
       case "requestTurn":
         return this.#links.get(effect.link)?.link.requestTurn();
       case "setIdle":
         return this.#links.get(effect.link)?.link.setIdle(effect.idle);
-      case "closeLink": {
-        const open = this.#links.get(effect.link);
-        if (open) open.refusal = effect.reason;
-        return open?.link.close();
-      }
+      case "closeLink":
+        return this.#links.get(effect.link)?.refuse(effect.reason);
       case "announceNews":
         return this.#media.forEach((medium) => medium.announceNews());
       case "checkHash":
-        return this.node.onChecked(effect.place, this.payloads.checkedSymbols(effect.item, effect.place) !== undefined);
+        return this.node.integrity.onChecked(effect.place, !!this.payloads.checkedSymbols(effect.item, effect.place));
       case "completed":
       case "removed":
         return void notices.push(effect);
@@ -183,46 +186,39 @@ export class Agent {
     }
   }
 
-  /** `thinnedBytes` marks a frame of data, and says how much of its payload replay has left out. */
-  #send(id: LinkId, messages: readonly Message[], thinnedBytes?: number): void {
-    const open = this.#links.get(id);
-    if (!open) return;
-    for (const frame of encodeFrames(messages)) {
-      open.stats.bytesSent += frame.length;
-      open.link.send(frame, thinnedBytes === undefined ? undefined : frame.length + thinnedBytes);
-    }
+  #onUnreadable(effect: Effect, error: unknown): void {
+    if (error instanceof DamageError) this.onDamage(error);
+    else if (!(error instanceof StoreBusyError)) throw error;
+    // Ending the link has the peer come back for the packet, where it would otherwise think that there is none.
+    else if (effect.kind === "sendPacket") this.#links.get(effect.link)?.refuse(error.message);
+    if (!("place" in effect)) return;
+    // The coefficients have moved on, and the payloads could not follow.
+    this.payloads.eraseAll(effect.place);
+    this.node.integrity.onPayloadsDamaged(effect.place);
   }
 
   #sendOnceStored(id: LinkId, message: Message): void {
     // The commit waits for the rest of this round's effects, which the node's records already describe.
     let isStored = false;
-    const committed = Promise.resolve().then(() => this.commit(true));
+    const committed = Promise.resolve().then(() => this.committer.commit(true));
     const outcome = committed.then(
       () => void (isStored = true),
       () => undefined,
     );
-    this.#options.clock.whenDone(outcome, () => isStored && this.#send(id, [message]));
+    this.#options.clock.whenDone(outcome, () => isStored && this.#links.get(id)?.send([message]));
   }
 
   #setTimers(): void {
-    const { clock, commitSeconds } = this.#options;
     const at = this.node.nextWake;
     if (at < (this.#wake?.at ?? Infinity)) {
       this.#wake?.cancel();
-      const cancel = clock.after(at - this.node.now, () => {
+      const cancel = this.#options.clock.after(at - this.node.now, () => {
         this.#wake = undefined;
         // Rounding may leave the clock a hair short of the time that was asked for.
         this.act((node) => node.advanceTo(at));
       });
       this.#wake = { at, cancel };
     }
-    if (!this.#cancelCommit && this.node.hasUnsavedChanges) {
-      this.#cancelCommit = clock.after(commitSeconds, () =>
-        clock.whenDone(
-          this.commit().catch(() => undefined),
-          () => undefined,
-        ),
-      );
-    }
+    this.committer.schedule();
   }
 }

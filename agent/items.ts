@@ -1,56 +1,99 @@
-// Whole items into and out of a node, a generation at a time.
+// What a user does to a node: whole items in and out, a generation at a time. Each change resolves once it is synced.
 import { concatBytes } from "../protocol/bytes.ts";
+import { unitVector } from "../protocol/coding/field.ts";
 import { GENERATION_SYMBOLS, layoutOf } from "../protocol/content/layout.ts";
 import { assertItemSize, canonicalName, type Manifest } from "../protocol/content/manifest.ts";
 import { generationHash, merkleTree } from "../protocol/content/merkle.ts";
-import { UnavailableError } from "../protocol/errors.ts";
-import { placeOf } from "../protocol/storage/shelves.ts";
+import type { Want } from "../protocol/content/wants.ts";
+import type { Place } from "../protocol/effects.ts";
+import { UnavailableError, messageOf } from "../protocol/errors.ts";
+import type { Node } from "../protocol/node.ts";
+import { placeOf } from "../protocol/storage/shelf.ts";
 import type { Agent } from "./agent.ts";
 import { cutIntoGenerations, storedLayout, type Chunks } from "./cutting.ts";
+import { StoreBusyError } from "./store/backend.ts";
+import { DamageError } from "./store/payloads.ts";
 
 /** Publishing waits for the store this often, so that memory does not grow with the item. */
 const COMMIT_EVERY_BYTES = 4 * 2 ** 20;
 
-/** Resolves once the item is on the disk. If it fails, nothing of the item remains. */
+/** If the content cannot be read or stored, nothing of the item remains. */
 export async function publishItem(agent: Agent, name: string, size: number, chunks: Chunks): Promise<Manifest> {
   const canonical = canonicalName(name);
   assertItemSize(size);
-  const draft = agent.act((node) => node.beginPublishing(layoutOf(size)));
+  const draft = agent.act((node) => node.publishing.begin(canonical, layoutOf(size)));
   const layout = storedLayout(draft, agent.node.settings.thinPayloadBytes);
+  const { mac } = agent.node.suite;
   const hashes: Uint8Array[] = [];
-  let item: Manifest;
   try {
     let uncommittedBytes = 0;
     for await (const symbols of cutIntoGenerations(layout, chunks)) {
       const place = { shelf: draft.serial, generation: hashes.length };
-      symbols.forEach((symbol, slot) => agent.payloads.put(place, slot, symbol));
+      const scope = { salt: draft.salt, generation: place.generation };
+      symbols.forEach((symbol, slot) =>
+        agent.payloads.put(place, slot, mac.tagged(scope, unitVector(symbols.length, slot), symbol)),
+      );
       hashes.push(generationHash(symbols));
       uncommittedBytes += symbols.length * layout.symbolBytes;
       if (uncommittedBytes < COMMIT_EVERY_BYTES) continue;
       uncommittedBytes = 0;
-      await agent.commit();
+      // Each is synced, because syncing LevelDB's log does nothing for the log before it.
+      await agent.committer.commit(true);
     }
-    item = agent.act((node) => node.finishPublishing(draft, canonical, merkleTree(hashes)));
+    // Before the item is announced, so that a full disk refuses it outright.
+    await agent.committer.commit(true);
+    agent.node.catalogue.assertPublishable(canonical);
   } catch (error) {
-    agent.act((node) => node.abandonPublishing(draft));
+    agent.act((node) => node.publishing.abandon(draft));
     throw error;
   }
-  await agent.commit(true);
-  return item;
+  return announce(agent, (node) => node.publishing.finish(draft, merkleTree(hashes)));
+}
+
+export async function requestItem(agent: Agent, target: string): Promise<Want> {
+  const standing = agent.node.wants.get(target);
+  const standingItem = standing?.item;
+  const want = agent.act((node) => node.request(target));
+  // What is whole here can be read on a full disk too.
+  if (want.state === "met" && agent.committer.failure) return want;
+  await agent.committer.commit(true).catch((error: unknown) => {
+    if (want.state === "met") return;
+    if (!standing) agent.act((node) => node.wants.end(target, "request-ended"));
+    if (!standing || standingItem !== want.item) throw error;
+  });
+  return want;
+}
+
+/** For a change that peers hear of at once, and so cannot be taken back if the store then fails. */
+export async function announce<T>(agent: Agent, change: (node: Node) => T): Promise<T> {
+  if (agent.committer.failure) await agent.committer.commit(true);
+  const result = agent.act(change);
+  await agent.committer.commit(true).catch((error: unknown) => {
+    throw new UnavailableError(`${messageOf(error)}. The change is made, but is lost if the node stops before that`);
+  });
+  return result;
 }
 
 /** The bytes of an item that is whole here. Each generation is checked against the manifest as it is read. */
 export function* readItem(agent: Agent, item: Manifest): Generator<Uint8Array> {
   const layout = storedLayout(item, agent.node.settings.thinPayloadBytes);
   for (let generation = 0; generation < item.generations; generation++) {
-    const shelf = agent.node.shelves.of(item).find(({ isWhole }) => isWhole);
+    const shelves = agent.node.shelves.of(item).filter(({ isWhole }) => isWhole);
+    const shelf = shelves.find(({ role }) => role === "kept") ?? shelves[0];
     if (!shelf) throw new UnavailableError("the item is not whole here; ask for it again with get");
-    const place = placeOf(shelf, generation);
-    const symbols = agent.payloads.checkedSymbols(item, place);
-    if (!symbols) {
-      agent.act((node) => node.onChecked(place, false));
-      throw new UnavailableError("part of the item was damaged in the store and is dropped; ask for it again with get");
-    }
+    const symbols = readGeneration(agent, item, placeOf(shelf, generation));
     yield concatBytes(symbols).subarray(0, layout.size - generation * GENERATION_SYMBOLS * layout.symbolBytes);
+  }
+}
+
+function readGeneration(agent: Agent, item: Manifest, place: Place): Uint8Array[] {
+  try {
+    const symbols = agent.payloads.checkedSymbols(item, place);
+    if (symbols) return symbols;
+    throw new DamageError({ place });
+  } catch (error) {
+    if (error instanceof DamageError) agent.act(() => agent.onDamage(error));
+    else if (!(error instanceof StoreBusyError)) throw error;
+    throw new UnavailableError(error.message);
   }
 }

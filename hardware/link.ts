@@ -1,4 +1,8 @@
 import type { NodeId } from "../protocol/ids.ts";
+import { LIMITS } from "../protocol/limits.ts";
+import { FRAME_TAG_BYTES } from "../protocol/trust/suite.ts";
+
+export const LINK_FRAME_BYTES = LIMITS.frameBytes + FRAME_TAG_BYTES;
 
 /** A way of meeting peers: a Bluetooth adapter, or a trace in virtual time. */
 export interface Medium {
@@ -32,10 +36,10 @@ export interface Link {
   /** True at exactly one of the two ends. */
   readonly dialled: boolean;
   /**
-   * Queues a frame of 1 to LIMITS.frameBytes bytes. A frame of coded data waits for a turn and gives `dataBytes`,
-   * the size that it stands for: more than its length where replay has thinned the payload.
+   * Queues a frame of 1 to LINK_FRAME_BYTES bytes. A frame of coded data waits for a turn. `omittedBytes` is what
+   * replay has left out of it and a real link would carry: most of a payload, a cipher's tag.
    */
-  send(frame: Uint8Array, dataBytes?: number): void;
+  send(frame: Uint8Array, isData?: boolean, omittedBytes?: number): void;
   /** Asks for one `turn` call, once the link has nearly caught up. Data is chosen late, so it is never stale. */
   requestTurn(): void;
   /** Whether the exchange has run dry. A medium that pays for open links may close one that stays idle. */

@@ -5,7 +5,7 @@ import type { Message, MessageOf } from "./wire/messages.ts";
 /** The caller's name for an open link. */
 export type LinkId = number;
 
-/** Where the payloads of one generation are stored, one to a slot. */
+/** Where the payloads of one generation are stored, one to a slot. Each is a symbol's length and then a MAC tag. */
 export interface Place {
   readonly shelf: number;
   readonly generation: number;
@@ -14,7 +14,16 @@ export interface Place {
 export type Role = "kept" | "transit" | "cache";
 
 export type RemovalReason =
-  "collected" | "request-ended" | "evicted" | "handed-over" | "surplus" | "superseded" | "hash-mismatch";
+  | "collected"
+  | "request-ended"
+  | "evicted"
+  | "handed-over"
+  | "surplus"
+  | "superseded"
+  | "hash-mismatch"
+  | "polluted"
+  | "damaged"
+  | "withdrawn";
 
 export type LinkEffect =
   | { kind: "send"; link: LinkId; messages: Message[] }
@@ -54,6 +63,6 @@ export type Effect =
   | LinkEffect
   | PayloadEffect
   | Notice
-  /** Answered by `Node.onChecked`. */
+  /** Answered by `Integrity.onChecked`. Any effect that cannot read what it needs is reported there too. */
   | { kind: "checkHash"; item: Manifest; place: Place }
   | { kind: "announceNews" };

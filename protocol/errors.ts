@@ -8,7 +8,7 @@ export class UnavailableError extends Error {
   override readonly name = "UnavailableError";
 }
 
-export type ProtocolErrorCode = "malformed" | "version" | "identity" | "order";
+export type ProtocolErrorCode = "malformed" | "version" | "identity" | "order" | "integrity" | "signature" | "revoked";
 
 /** A peer broke the wire protocol. It costs that link and nothing else. */
 export class ProtocolError extends Error {
@@ -18,6 +18,10 @@ export class ProtocolError extends Error {
   constructor(code: ProtocolErrorCode, message: string) {
     super(message);
     this.code = code;
+  }
+
+  get reason(): string {
+    return `${this.code}: ${this.message}`;
   }
 }
 

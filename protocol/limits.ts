@@ -5,6 +5,10 @@ export const LIMITS = {
   catalogueItems: 10_000,
   fleetNodes: 1000,
   openRequests: 20_000,
+  decrees: 20_000,
+  notices: 4096,
+  /** A gossip entry must still fit a frame when it is passed on. */
+  entryBytes: 60_000,
   /** A Noise message less its tag. */
   frameBytes: 65_519,
   traceRows: 20_000_000,

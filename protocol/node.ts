@@ -4,15 +4,15 @@
 // `takeEffects()` in order, and comes back no later than `nextWake`. `checkpoint()` gives the records to store, in
 // one batch with the payload effects so far.
 import { Catalogue } from "./content/catalogue.ts";
-import { paddedBytes, type Layout } from "./content/layout.ts";
+import { paddedBytes } from "./content/layout.ts";
 import type { Manifest } from "./content/manifest.ts";
+import { Publishing } from "./content/publishing.ts";
 import { Requests } from "./content/requests.ts";
 import { Wants, type Want } from "./content/wants.ts";
-import type { Effect, LinkId, Place } from "./effects.ts";
-import { InputError } from "./errors.ts";
-import { Sessions } from "./exchange/sessions.ts";
+import type { Effect, LinkId } from "./effects.ts";
+import { REVOKED, Sessions } from "./exchange/sessions.ts";
+import type { GossipTable } from "./gossip/table.ts";
 import type { NodeId } from "./ids.ts";
-import { LIMITS } from "./limits.ts";
 import type { NodeView, Policy, PolicyEvent, PolicyFactory } from "./policies/policy.ts";
 import type { Random } from "./random.ts";
 import type { Runtime } from "./runtime.ts";
@@ -20,78 +20,88 @@ import type { NodeSettings } from "./settings.ts";
 import { Cit } from "./social/cit.ts";
 import { ContactHistory } from "./social/contact-history.ts";
 import { inventoryOf } from "./social/record.ts";
-import { Drafts, type Draft } from "./storage/drafts.ts";
 import { Intake } from "./storage/intake.ts";
+import { Integrity } from "./storage/integrity.ts";
 import { Ledger, type Section, type Write } from "./storage/ledger.ts";
 import { Quota } from "./storage/quota.ts";
 import { KEPT, type Shelf } from "./storage/shelf.ts";
 import { Shelves } from "./storage/shelves.ts";
 import { Timers } from "./timers.ts";
+import { Decrees } from "./trust/decrees.ts";
+import type { Suite } from "./trust/suite.ts";
 import { bytes, real } from "./wire/codec.ts";
+
+export interface NodeOptions {
+  readonly settings: NodeSettings;
+  readonly suite: Suite;
+  readonly policy: PolicyFactory;
+  readonly random: Random;
+}
 
 export class Node implements Runtime, NodeView {
   readonly settings: NodeSettings;
+  readonly suite: Suite;
   readonly random: Random;
   readonly ledger: Ledger;
   readonly timers = new Timers();
   now: number;
 
+  readonly decrees: Decrees;
   readonly catalogue: Catalogue;
   readonly requests: Requests;
   readonly shelves: Shelves;
+  readonly integrity: Integrity;
   readonly history: ContactHistory;
   readonly cit: Cit;
   readonly quota: Quota;
   readonly wants: Wants;
+  readonly publishing: Publishing;
+  readonly #tables: readonly GossipTable[];
   readonly #policy: Policy;
-  readonly #drafts: Drafts;
   readonly #sessions: Sessions;
   readonly #storedClock: Section<number>;
   readonly #savePolicy: () => void;
 
   #effects: Effect[] = [];
-  /** Items to look at again before the next effects go out, and whether their requests changed. */
+  /** Items to look at again before the next effects go out, and whether spent offers of them may be of use again. */
   readonly #changedItems = new Map<Manifest, boolean>();
   #hasNews = false;
   #hasPolicyChanged = false;
 
-  constructor(settings: NodeSettings, policy: PolicyFactory, random: Random, saved: Iterable<[string, Uint8Array]>) {
+  constructor({ settings, suite, policy: factory, random }: NodeOptions, saved: Iterable<[string, Uint8Array]>) {
     this.settings = settings;
+    this.suite = suite;
     this.random = random;
     this.ledger = new Ledger(saved);
     this.#storedClock = this.ledger.section("clock", real);
     this.now = this.#storedClock.restore()[0]?.[1] ?? 0;
 
-    const catalogue = (this.catalogue = new Catalogue(this, (item) => this.#onNewItem(item)));
-    const requests = (this.requests = new Requests(this, catalogue, {
-      changed: (item) => this.#changedItems.set(item, true),
-      heardOwn: (target) => this.wants.reviewTarget(target),
+    const renew = (item: Manifest): unknown => this.#changedItems.set(item, true);
+    const decrees = (this.decrees = new Decrees(this, () => this.#enforceDecrees()));
+    const catalogue = (this.catalogue = new Catalogue(this, decrees, {
+      added: (item) => this.#onItemAdded(item),
+      removed: (item) => this.#onItemRemoved(item),
     }));
+    const heardOwn = (target: string): void => this.wants.reviewTarget(target);
+    const requests = (this.requests = new Requests(this, decrees, catalogue, { changed: renew, heardOwn }));
     const shelves = (this.shelves = new Shelves(this, catalogue, (shelf) => this.#onShelfChanged(shelf)));
+    this.integrity = new Integrity(this, decrees, catalogue, shelves, renew);
     this.history = new ContactHistory(this);
-    this.cit = new Cit(this, this.history, () =>
-      inventoryOf([...shelves.all()].filter(({ role }) => role === "cache")),
-    );
+    const inventory = (): Uint8Array => inventoryOf([...shelves.all()].filter(({ role }) => role === "cache"));
+    this.cit = new Cit(this, decrees, this.history, inventory);
 
     const storedPolicies = this.ledger.section("policy", bytes());
-    this.#policy = policy.create(this, new Map(storedPolicies.restore()).get(policy.stateName));
-    this.#savePolicy = () => storedPolicies.save(policy.stateName, this.#policy.saveState());
-    const quota = (this.quota = new Quota(settings.quotaBytes, shelves, this.#policy));
-    const intake = new Intake(this, shelves, quota, this.#policy);
-    this.#drafts = new Drafts(this, shelves, quota);
-    this.wants = new Wants(this, { catalogue, requests, shelves, quota, intake, policy: this.#policy });
+    const policy = (this.#policy = factory.create(this, new Map(storedPolicies.restore()).get(factory.stateName)));
+    this.#savePolicy = () => storedPolicies.save(factory.stateName, policy.saveState());
+    const quota = (this.quota = new Quota(settings.quotaBytes, shelves, policy));
+    const intake = new Intake(this, shelves, quota, policy);
+    const wants = (this.wants = new Wants(this, { catalogue, requests, shelves, quota, intake, policy }));
+    this.publishing = new Publishing(this, { catalogue, shelves, quota, wants });
 
-    const tables = [requests.table, catalogue.table, this.cit.table];
+    const tables = [decrees.table, this.integrity.pollution.table, requests.table, catalogue.table, this.cit.table];
     const tellPolicy = (event: PolicyEvent): void => this.#tellPolicy(event);
-    this.#sessions = new Sessions({
-      runtime: this,
-      tables,
-      catalogue,
-      shelves,
-      intake,
-      policy: this.#policy,
-      tellPolicy,
-    });
+    this.#tables = tables;
+    this.#sessions = new Sessions({ runtime: this, tables, catalogue, shelves, intake, policy, tellPolicy });
     tables.forEach((table, number) =>
       table.watch((entry, heard) => {
         this.#hasNews = true;
@@ -100,10 +110,11 @@ export class Node implements Runtime, NodeView {
       }),
     );
 
-    // The quota and the gateway flag may differ from the last run.
+    // The settings may differ from the last run, and damage may have taken some records and left others.
     quota.makeRoom(0);
-    for (const want of this.wants.all()) this.wants.reviewTarget(want.target);
-    if (settings.gateway) for (const item of catalogue.items()) this.#onNewItem(item);
+    this.#enforceDecrees();
+    wants.resume();
+    for (const item of settings.gateway ? catalogue.items() : shelves.items()) renew(item);
   }
 
   get nextWake(): number {
@@ -124,6 +135,7 @@ export class Node implements Runtime, NodeView {
   }
 
   onContactStarted(peer: NodeId): void {
+    if (this.decrees.isRevoked(peer)) return;
     this.history.onContactStarted(peer);
     this.#tellPolicy({ kind: "contactStarted", peer });
   }
@@ -133,7 +145,9 @@ export class Node implements Runtime, NodeView {
     this.#tellPolicy({ kind: "contactEnded", peer });
   }
 
+  /** The secure channel has shown that the other end is `peer`. */
   onLinkOpened(link: LinkId, peer: NodeId, dialled: boolean): void {
+    if (this.decrees.isRevoked(peer)) return this.emit({ kind: "closeLink", link, reason: REVOKED.reason });
     this.cit.assessIfDue();
     this.#sessions.open(link, peer, dialled);
     this.#tellPolicy({ kind: "linkOpened", peer });
@@ -151,8 +165,10 @@ export class Node implements Runtime, NodeView {
     this.#sessions.close(link);
   }
 
-  onChecked(place: Place, matches: boolean): void {
-    this.shelves.onChecked(place, matches);
+  /** While the store cannot be written, the node goes on giving what it has, and takes no more packets. */
+  onStoreWritable(isWritable: boolean): void {
+    this.quota.isFrozen = !isWritable;
+    this.#hasNews ||= isWritable;
   }
 
   /** Asks the fleet for a name or an id. With no lifetime, the request stands until it is collected. */
@@ -167,33 +183,11 @@ export class Node implements Runtime, NodeView {
     if (this.wants.get(target)?.state === "met") this.wants.end(target, "collected");
   }
 
-  /** Holds room for an item. The caller stores its symbols under the draft's serial, then finishes or abandons it. */
-  beginPublishing(layout: Layout): Draft {
-    this.#assertCatalogueHasRoom();
-    this.quota.assertKeepable(paddedBytes(layout));
-    return this.#drafts.begin(layout);
-  }
-
-  finishPublishing(draft: Draft, name: string, tree: { root: Uint8Array; proofs: Uint8Array[] }): Manifest {
-    this.#assertCatalogueHasRoom();
-    const body = this.catalogue.nextManifest(name, draft, tree.root);
-    const item = this.catalogue.table.issue(body)!.value;
-    tree.proofs.forEach((proof, generation) => this.emit({ kind: "putProof", item, generation, proof }));
-    this.#drafts.finish(draft);
-    this.shelves.adoptWhole(draft.serial, item, KEPT);
-    this.wants.add(item.id, { pinned: true });
-    return item;
-  }
-
-  abandonPublishing(draft: Draft): void {
-    this.#drafts.abandon(draft);
-  }
-
   takeEffects(): Effect[] {
     while (this.#changedItems.size > 0 || this.#sessions.hasWork) {
-      for (const [item, requestsChanged] of this.#changedItems) {
+      for (const [item, isRenewed] of this.#changedItems) {
         this.#changedItems.delete(item);
-        this.#reviewItem(item, requestsChanged);
+        this.#reviewItem(item, isRenewed);
       }
       this.#sessions.advance();
     }
@@ -213,23 +207,36 @@ export class Node implements Runtime, NodeView {
     return this.ledger.checkpoint();
   }
 
-  #reviewItem(item: Manifest, requestsChanged: boolean): void {
-    if (requestsChanged) this.shelves.dropUnrequested(item, this.requests.openFor(item));
-    if (this.settings.gateway && !this.wants.get(item.id)) this.wants.add(item.id, { pinned: true });
+  #reviewItem(item: Manifest, isRenewed: boolean): void {
+    if (isRenewed) this.shelves.dropUnrequested(item, this.requests.openFor(item));
+    const isUnpinned = this.settings.gateway && !this.wants.get(item.id)?.pinned;
+    if (isUnpinned && this.catalogue.has(item)) this.wants.add(item.id, { pinned: true });
     this.wants.reviewItem(item);
-    this.#sessions.reconsider(item, requestsChanged);
+    this.#sessions.reconsider(item, isRenewed);
   }
 
-  #onNewItem(item: Manifest): void {
-    // Requests by name now mean this version, and no longer an older one.
-    for (const held of this.shelves.items()) if (held.name === item.name) this.#changedItems.set(held, true);
-    this.#changedItems.set(item, true);
+  /** Requests by name may mean another version now. */
+  #onItemAdded(item: Manifest): void {
+    for (const version of this.catalogue.versionsOf(item.name)) {
+      if (version === item || this.shelves.of(version).length > 0) this.#changedItems.set(version, true);
+    }
+  }
+
+  #onItemRemoved(item: Manifest): void {
+    for (const shelf of this.shelves.of(item)) this.shelves.drop(shelf, "withdrawn");
+    this.wants.onItemRemoved(item);
+    for (const version of [item, ...this.catalogue.versionsOf(item.name)]) this.#changedItems.set(version, true);
   }
 
   #onShelfChanged(shelf: Shelf): void {
     if (!this.#changedItems.has(shelf.item)) this.#changedItems.set(shelf.item, false);
     if (shelf.role !== "transit") this.cit.onInventoryChanged();
     this.#hasNews = true;
+  }
+
+  #enforceDecrees(): void {
+    this.#sessions.closeRevoked((peer) => this.decrees.isRevoked(peer));
+    for (const table of this.#tables) table.removeBarred();
   }
 
   #tellPolicy(event: PolicyEvent): void {
@@ -241,10 +248,5 @@ export class Node implements Runtime, NodeView {
         this.shelves.drop(decision.shelf, decision.reason);
       }
     }
-  }
-
-  #assertCatalogueHasRoom(): void {
-    if (!this.catalogue.isFull) return;
-    throw new InputError(`the catalogue is at its limit of ${LIMITS.catalogueItems} items; found a new fleet for more`);
   }
 }

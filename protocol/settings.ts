@@ -9,9 +9,9 @@ export interface SocialSettings {
 }
 
 export interface NodeSettings {
+  /** The start of the node's public key. */
   readonly id: NodeId;
   readonly name: string;
-  readonly fleet: string;
   /** Pins the whole catalogue. */
   readonly gateway: boolean;
   readonly quotaBytes: number;

@@ -4,6 +4,7 @@ import { json } from "node:stream/consumers";
 import { withSocketPath } from "../../hardware/unix-path.ts";
 import { InputError, UnavailableError, codeOf, messageOf } from "../../protocol/errors.ts";
 import type { Home } from "../daemon/home.ts";
+import type { Revocation, Withdrawal } from "./decrees.ts";
 import type { ItemReport, ItemSummary, PeerReport, RequestReport, StatusReport } from "./reports.ts";
 
 export class NoDaemonError extends UnavailableError {}
@@ -41,6 +42,14 @@ export class Client {
   /** Null if nothing is asked for under that target. */
   progress(target: string): Promise<RequestReport | null> {
     return this.#json("GET", "/requests", { target });
+  }
+
+  withdraw(target: string): Promise<Withdrawal> {
+    return this.#json("POST", "/withdrawals", { target });
+  }
+
+  revoke(id: string): Promise<Revocation> {
+    return this.#json("POST", "/revocations", { id });
   }
 
   content(id: string): Promise<Readable> {

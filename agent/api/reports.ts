@@ -1,4 +1,5 @@
 // What the daemon tells of itself. The command line prints these objects as they are with --json.
+import { MAX_SYMBOL_BYTES } from "../../protocol/content/layout.ts";
 import type { Manifest } from "../../protocol/content/manifest.ts";
 import type { Want } from "../../protocol/content/wants.ts";
 import type { Role } from "../../protocol/effects.ts";
@@ -6,7 +7,8 @@ import type { Node } from "../../protocol/node.ts";
 import { inventoryItems } from "../../protocol/social/record.ts";
 import { KEPT } from "../../protocol/storage/shelf.ts";
 import { formatSize } from "../../protocol/units.ts";
-import type { Agent, LinkStats } from "../agent.ts";
+import type { Agent } from "../agent.ts";
+import type { LinkStats } from "../peer-link.ts";
 
 export interface ItemSummary {
   readonly id: string;
@@ -19,6 +21,8 @@ export interface ItemReport extends ItemSummary {
   /** How much of the item is here, on its fullest shelf. */
   readonly fraction: number;
   readonly heldAs: Role[];
+  /** The id of the key that signed it. */
+  readonly publisher: string;
 }
 
 /** The item's fields are null until the name has been heard of. */
@@ -54,6 +58,7 @@ export interface PeerReport {
   readonly name: string | null;
   readonly inRange: boolean;
   readonly inCommunity: boolean;
+  readonly revoked: boolean;
   readonly contacts: number;
   readonly contactsPerSecond: number;
   readonly meanBytesPerContact: number;
@@ -73,7 +78,12 @@ export function itemReports(node: Node): ItemReport[] {
   return items.map((item) => {
     const shelves = node.shelves.of(item);
     const fraction = fractionOf(item, Math.max(0, ...shelves.map(({ rank }) => rank)));
-    return { ...itemSummary(item), fraction, heldAs: [...new Set(shelves.map(({ role }) => role))] };
+    return {
+      ...itemSummary(item),
+      fraction,
+      publisher: item.publisher,
+      heldAs: [...new Set(shelves.map(({ role }) => role))],
+    };
   });
 }
 
@@ -87,13 +97,10 @@ export function requestReport(node: Node, { target, item, state }: Want): Reques
   };
 }
 
-export function statusReport({ node, links }: Agent, policy: string): StatusReport {
-  const { id, name, fleet, gateway, quotaBytes } = node.settings;
+export function statusReport(agent: Agent, fleet: string, policy: string): StatusReport {
+  const { node, links } = agent;
+  const { id, name, gateway, quotaBytes } = node.settings;
   const wants = [...node.wants.all()];
-  const warnings = wants
-    .filter(({ state }) => state === "no-room")
-    .map(({ item }) => `${item!.name} (${formatSize(item!.size)}) does not fit beside the kept items; raise --quota`);
-  if (node.quota.keepableBytes < 0) warnings.push("the kept items need more than the quota; raise --quota");
   return {
     node: id,
     name,
@@ -105,11 +112,11 @@ export function statusReport({ node, links }: Agent, policy: string): StatusRepo
     items: node.catalogue.table.size,
     links: links.map((link) => ({ ...link, name: node.cit.record(link.peer)?.name ?? null })),
     requests: wants.filter((want) => !want.pinned || want.state !== "met").map((want) => requestReport(node, want)),
-    warnings,
+    warnings: warningsOf(agent),
   };
 }
 
-export function peerReports({ cit, history, settings }: Node): PeerReport[] {
+export function peerReports({ cit, decrees, history, settings }: Node): PeerReport[] {
   const stats = history.stats();
   const nodes = new Set([...stats.keys(), ...[...cit.table.entries()].map(({ key }) => key)]);
   nodes.delete(settings.id);
@@ -120,6 +127,7 @@ export function peerReports({ cit, history, settings }: Node): PeerReport[] {
       node,
       name: record?.name ?? null,
       inRange: met?.inRange ?? false,
+      revoked: decrees.isRevoked(node),
       inCommunity: cit.community.has(node),
       contacts: met?.contacts ?? 0,
       contactsPerSecond: met?.contactsPerSecond ?? 0,
@@ -131,6 +139,26 @@ export function peerReports({ cit, history, settings }: Node): PeerReport[] {
       cachedItems: record ? inventoryItems(record) : null,
     };
   });
+}
+
+function warningsOf({ node, store, committer }: Agent): string[] {
+  const warnings = [...store.repairs];
+  const lostRecords = store.damagedRecords + node.ledger.discardedRecords;
+  if (committer.failure)
+    warnings.unshift(`${committer.failure.message}. Until then this node gives, but takes nothing`);
+  if (lostRecords > 0) warnings.push(`${lostRecords} damaged records were dropped at the start; check the disk`);
+  if (node.quota.keepableBytes < 0) warnings.push("the kept items need more than the quota; raise --quota");
+  else if (node.quota.keepableBytes < MAX_SYMBOL_BYTES) warnings.push("the kept items fill the quota; raise --quota");
+  for (const { state, item, pinned, target } of node.wants.all()) {
+    if (state === "no-room")
+      warnings.push(`${item!.name} (${formatSize(item!.size)}) does not fit beside the kept items; raise --quota`);
+    if (pinned && state !== "met" && (!item || item.origin === node.settings.id)) {
+      warnings.push(
+        `${item?.name ?? target} is no longer whole here; it is fetched if a peer has it, or else publish it again`,
+      );
+    }
+  }
+  return warnings;
 }
 
 function fractionOf(item: Manifest, rank: number): number {

@@ -3,7 +3,8 @@ import { canonicalName } from "../../protocol/content/manifest.ts";
 import { InputError } from "../../protocol/errors.ts";
 import type { Agent } from "../agent.ts";
 import type { Identity } from "../daemon/identity.ts";
-import { publishItem, readItem } from "../items.ts";
+import { announce, publishItem, readItem, requestItem } from "../items.ts";
+import { revoke, withdraw } from "./decrees.ts";
 import { itemReports, itemSummary, peerReports, requestReport, statusReport } from "./reports.ts";
 
 export interface Daemon {
@@ -17,7 +18,7 @@ export type Reply = { json: unknown } | { content: Iterable<Uint8Array>; size: n
 type Route = (daemon: Daemon, query: URLSearchParams, body: IncomingMessage) => Reply | Promise<Reply>;
 
 export const ROUTES = new Map<string, Route>([
-  ["GET /status", ({ agent, policy }) => report(agent, () => statusReport(agent, policy))],
+  ["GET /status", ({ agent, identity, policy }) => report(agent, () => statusReport(agent, identity.fleet, policy))],
   ["GET /items", ({ agent }) => report(agent, () => ({ items: itemReports(agent.node) }))],
   [
     "GET /peers",
@@ -29,10 +30,7 @@ export const ROUTES = new Map<string, Route>([
   ],
   [
     "POST /items",
-    async ({ agent, identity }, query, body) => {
-      if (!identity.publisher) {
-        throw new InputError("this node may not publish; join with a token from driftcache invite --publisher");
-      }
+    async ({ agent }, query, body) => {
       // A refusal must leave the stream open, or the reply could not be sent.
       const chunks = body.iterator({ destroyOnReturn: false });
       return {
@@ -51,10 +49,7 @@ export const ROUTES = new Map<string, Route>([
   [
     "POST /requests",
     async ({ agent }, query) => {
-      const want = agent.act((node) => node.request(targetOf(query)));
-      const json = requestReport(agent.node, want);
-      await agent.commit(true);
-      return { json };
+      return { json: requestReport(agent.node, await requestItem(agent, targetOf(query))) };
     },
   ],
   [
@@ -66,10 +61,18 @@ export const ROUTES = new Map<string, Route>([
       }),
   ],
   [
+    "POST /withdrawals",
+    async ({ agent }, query) => ({ json: await announce(agent, (node) => withdraw(node, targetOf(query))) }),
+  ],
+  [
+    "POST /revocations",
+    async ({ agent }, query) => ({ json: await announce(agent, (node) => revoke(node, query.get("id") ?? "")) }),
+  ],
+  [
     "POST /collected",
     async ({ agent }, query) => {
       agent.act((node) => node.collect(targetOf(query)));
-      await agent.commit();
+      await agent.committer.settled();
       return { json: null };
     },
   ],
@@ -78,7 +81,7 @@ export const ROUTES = new Map<string, Route>([
 /** Answers once what it tells of is stored, so that a rank once reported survives a kill. */
 async function report(agent: Agent, describe: () => unknown): Promise<Reply> {
   const json = agent.act(describe);
-  await agent.stored();
+  await agent.committer.settled();
   return { json };
 }
 

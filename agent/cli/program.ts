@@ -31,6 +31,21 @@ function addNodeCommands(program: Command): void {
     .option("--publisher", "the node may publish too")
     .action(lazily(async () => (await import("./commands/init.ts")).invite));
   program
+    .command("rekey")
+    .description("on the founder, make a new fleet secret; on another node, take it from a token")
+    .option("--join <token>", "a token from invite after the founder's rekey; - reads it from standard input")
+    .action(lazily(async () => (await import("./commands/init.ts")).rekey));
+  program
+    .command("withdraw")
+    .description("on the founder, remove an item and its older versions from every node, for good")
+    .argument("<name|id>")
+    .action(lazily(async () => (await import("./commands/decree.ts")).withdraw));
+  program
+    .command("revoke")
+    .description("on the founder, shut out a node or a publisher and withdraw what it published, for good")
+    .argument("<id>")
+    .action(lazily(async () => (await import("./commands/decree.ts")).revoke));
+  program
     .command("run")
     .description("run the daemon; each flag can also be set in config.toml in the home")
     .option("--link <links>", "how to meet peers (default: ble)")
@@ -92,7 +107,7 @@ function addEmulationCommands(program: Command): void {
     .addOption(
       new Option("--store <kind>", "where nodes keep their data").choices(["memory", "level"]).default("memory"),
     )
-    .option("--full", "carry payloads of their real size")
+    .option("--full", "carry payloads of their real size, and run all the cryptography")
     .action(lazily(async () => (await import("./commands/replay.ts")).replay));
   withTrace(program.command("trace").description("work with contact traces").command("info"))
     .description("say what a trace holds")

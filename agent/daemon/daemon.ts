@@ -1,9 +1,10 @@
-import { randomUUID } from "node:crypto";
+import { randomBytes, randomUUID } from "node:crypto";
 import type { Logger } from "pino";
 import { BleMedium } from "../../hardware/ble/medium.ts";
 import { realClock } from "../../hardware/clock.ts";
 import { UnavailableError } from "../../protocol/errors.ts";
 import { policyNamed } from "../../protocol/policies/registry.ts";
+import { realSuite } from "../../protocol/trust/real-suite.ts";
 import { Agent } from "../agent.ts";
 import { serveControl } from "../api/server.ts";
 import { seededRandom } from "../random.ts";
@@ -16,7 +17,7 @@ import type { Identity } from "./identity.ts";
 import { logEvent } from "./log.ts";
 
 /** What a kill can cost, against one small write to an SD card this often during a transfer. */
-const COMMIT_SECONDS = 0.25;
+const COMMIT_SECONDS = 1;
 
 export interface DaemonOptions {
   readonly home: Home;
@@ -27,7 +28,7 @@ export interface DaemonOptions {
   readonly onReady: () => void;
 }
 
-/** Runs a node until it is asked to stop, or loses its adapter or its store. */
+/** Runs a node until it is asked to stop, or loses its adapter. */
 export async function runDaemon({ home, identity, config, log, stopRequested, onReady }: DaemonOptions): Promise<void> {
   let fail!: (failure: { error: unknown }) => void;
   const failed = new Promise<{ error: unknown }>((resolve) => (fail = resolve));
@@ -35,11 +36,11 @@ export async function runDaemon({ home, identity, config, log, stopRequested, on
     settings: {
       id: identity.node,
       name: identity.name,
-      fleet: identity.fleet,
       gateway: config.gateway,
       quotaBytes: config.quota,
       ...nodeTuning(config),
     },
+    suite: realSuite(identity, randomBytes),
     policy: policyNamed(config.policy, policySettings(config)),
     random: seededRandom(randomUUID()),
     store: await openStore(home),
@@ -47,6 +48,8 @@ export async function runDaemon({ home, identity, config, log, stopRequested, on
     commitSeconds: COMMIT_SECONDS,
     onEvent: (event) => (event.kind === "failed" ? fail(event) : logEvent(log, event)),
   });
+
+  for (const repair of agent.store.repairs) log.warn(repair);
 
   let stopControl: (() => Promise<void>) | undefined;
   try {
@@ -66,7 +69,7 @@ export async function runDaemon({ home, identity, config, log, stopRequested, on
 
 async function openStore(home: Home): Promise<Store> {
   try {
-    return await Store.open(await LevelBackend.open(home.store));
+    return new Store(await LevelBackend.open(home.store));
   } catch (error) {
     if (!(error instanceof StoreLockedError)) throw error;
     throw new UnavailableError(

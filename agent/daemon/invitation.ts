@@ -1,18 +1,18 @@
-import { equalBytes } from "../../protocol/bytes.ts";
+import { equalBytes, splitBytes } from "../../protocol/bytes.ts";
 import { InputError } from "../../protocol/errors.ts";
 import { taggedHash } from "../../protocol/ids.ts";
+import type { Credentials } from "../../protocol/trust/real-suite.ts";
+import { KEY_BYTES, SIGNATURE_BYTES } from "../../protocol/trust/suite.ts";
 
-export const FLEET_SECRET_BYTES = 32;
 const PREFIX = "dc1_";
 const CHECK_BYTES = 4;
+const MEMBER_BYTES = 2 * KEY_BYTES;
+const PUBLISHER_BYTES = MEMBER_BYTES + KEY_BYTES + SIGNATURE_BYTES;
 
-export interface Invitation {
-  readonly fleetSecret: Uint8Array;
-  readonly publisher: boolean;
-}
+export type Invitation = Omit<Credentials, "nodeSeed">;
 
-export function encodeToken({ fleetSecret, publisher }: Invitation): string {
-  const body = Buffer.concat([fleetSecret, Uint8Array.of(publisher ? 1 : 0)]);
+export function encodeToken({ fleetSecret, founderKey, licence }: Invitation): string {
+  const body = Buffer.concat([fleetSecret, founderKey, ...(licence ? [licence.seed, licence.certificate] : [])]);
   return PREFIX + Buffer.concat([body, checkOf(body)]).toString("base64url");
 }
 
@@ -20,16 +20,23 @@ export function decodeToken(typed: string): Invitation {
   // Tokens are pasted from chats and mail, which wrap them.
   const token = typed.replace(/\s/g, "");
   const bytes = Buffer.from(token.slice(PREFIX.length), "base64url");
-  const body = bytes.subarray(0, FLEET_SECRET_BYTES + 1);
-  if (!token.startsWith(PREFIX) || !equalBytes(checkOf(body), bytes.subarray(body.length))) {
+  const body = bytes.subarray(0, -CHECK_BYTES);
+  const isWhole =
+    [MEMBER_BYTES, PUBLISHER_BYTES].includes(body.length) && equalBytes(checkOf(body), bytes.subarray(body.length));
+  if (!token.startsWith(PREFIX) || !isWhole) {
     throw new InputError(
       `the token is mistyped or cut short; copy all of what driftcache invite prints, from ${PREFIX}`,
     );
   }
-  return { fleetSecret: body.subarray(0, FLEET_SECRET_BYTES), publisher: body[FLEET_SECRET_BYTES] === 1 };
+  const [fleetSecret, founderKey, seed] = splitBytes(body, KEY_BYTES);
+  return {
+    fleetSecret: fleetSecret!,
+    founderKey: founderKey!,
+    licence: seed && { seed, certificate: body.subarray(-SIGNATURE_BYTES) },
+  };
 }
 
-/** A mistyped token would otherwise found a fleet of one, which never hears anybody. */
+/** A mistyped token would otherwise make a fleet of one, which never hears anybody. */
 function checkOf(body: Uint8Array): Uint8Array {
   return taggedHash("token", body).subarray(0, CHECK_BYTES);
 }

@@ -19,11 +19,13 @@ export function logEvent(log: Logger, event: Exclude<AgentEvent, { kind: "failed
       return log.debug({ peer: event.peer }, "link opened");
     case "linkClosed":
       return log.info({ ...event.link, reason: event.reason }, "link closed");
+    case "storeHealth":
+      return event.failure ? log.error(event.failure.message) : log.info("the store can be written again");
     case "completed":
       return log.info({ item: event.item.id, itemName: printable(event.item.name) }, "item whole");
     case "removed": {
       const { item, role, packets, reason } = event;
-      const level = reason === "hash-mismatch" ? "warn" : "debug";
+      const level = ["hash-mismatch", "polluted", "damaged"].includes(reason) ? "warn" : "debug";
       return log[level]({ item: item.id, role, packets, reason }, "packets removed");
     }
   }

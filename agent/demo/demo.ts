@@ -58,7 +58,7 @@ export async function runDemo(
   const founder = await createIdentity(homeAt(join(directory, "gateway")), "gateway");
   const start = async (name: (typeof NODES)[number]): Promise<Client> => {
     const home = homeAt(join(directory, name));
-    if (name !== "gateway") await createIdentity(home, name, { ...founder, publisher: false });
+    if (name !== "gateway") await createIdentity(home, name, founder);
     const daemon = new DaemonProcess(home.directory, air.socketPath(name));
     daemons.push(daemon);
     daemon.ended.catch((error: unknown) => abort.abort(error));

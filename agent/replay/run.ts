@@ -7,14 +7,15 @@ import { VirtualClock } from "../../hardware/emulated/virtual-clock.ts";
 import { World } from "../../hardware/emulated/world.ts";
 import { layoutOf } from "../../protocol/content/layout.ts";
 import { InputError } from "../../protocol/errors.ts";
-import { deriveId } from "../../protocol/ids.ts";
+import { readId, type NodeId } from "../../protocol/ids.ts";
 import type { Node } from "../../protocol/node.ts";
 import { policyNamed } from "../../protocol/policies/registry.ts";
 import { randomBytes } from "../../protocol/random.ts";
+import { nominalSuite } from "../../protocol/trust/nominal-suite.ts";
 import { Agent, type AgentEvent } from "../agent.ts";
 import { storedLayout } from "../cutting.ts";
 import { publishItem, readItem } from "../items.ts";
-import { seededRandom } from "../random.ts";
+import { seededCredentials, seededRandom, seededSuite } from "../random.ts";
 import type { Backend } from "../store/backend.ts";
 import { MemoryBackend } from "../store/memory-backend.ts";
 import { Store } from "../store/store.ts";
@@ -34,7 +35,7 @@ export interface RunSpec {
   readonly policy: string;
   readonly seed: number;
   readonly store: "memory" | "level";
-  /** Payloads of their real size. */
+  /** Payloads of their real size, and real cryptography. */
   readonly full: boolean;
 }
 
@@ -55,7 +56,7 @@ export async function runOnce(trace: Trace, spec: RunSpec, observe?: Observer): 
   const { LevelBackend } = await import("../store/level-backend.ts");
   const directory = await mkdtemp(join(tmpdir(), "driftcache-replay-"));
   try {
-    return await run.play((node) => LevelBackend.open(join(directory, String(node))));
+    return await run.play((node) => LevelBackend.open(join(directory, String(node)), { holdsReserve: false }));
   } finally {
     await rm(directory, { recursive: true });
   }
@@ -69,8 +70,9 @@ class Run {
   readonly #clock = new VirtualClock();
   readonly #world: World;
   readonly #scoreboard: Scoreboard;
+  readonly #ids: NodeId[] = [];
   readonly #agents: Agent[] = [];
-  #failure: { error: unknown } | undefined;
+  #failure: Error | undefined;
 
   constructor(spec: RunSpec, schedule: Schedule, workload: Workload, observe: Observer | undefined) {
     this.#observe = observe;
@@ -107,21 +109,25 @@ class Run {
 
   async #startNode(node: number, backend: Backend): Promise<void> {
     const { scenario, policy, seed, full } = this.#spec;
-    const id = this.#workload.ids[node]!;
+    const { ids } = this.#workload;
+    const suite = full
+      ? seededSuite(seededCredentials(seed, node, this.#schedule.gateway))
+      : nominalSuite(ids[node]!, ids[this.#schedule.gateway]!);
+    const id = (this.#ids[node] = readId(suite.node.publicKey));
     const gateway = node === this.#schedule.gateway;
     const agent = await Agent.open({
       settings: {
         id,
         name: String(node),
-        fleet: deriveId("replay fleet"),
         gateway,
         quotaBytes: gateway ? Infinity : scenario.quota,
         thinPayloadBytes: full ? undefined : THIN_PAYLOAD_BYTES,
         ...nodeTuning(scenario),
       },
+      suite,
       policy: policyNamed(policy, policySettings(scenario)),
       random: seededRandom("node", seed, node),
-      store: await Store.open(backend),
+      store: new Store(backend),
       clock: this.#clock,
       commitSeconds: this.#schedule.seconds / COMMITS_PER_RUN,
       onEvent: (event) => this.#onEvent(node, event),
@@ -145,7 +151,7 @@ class Run {
     const contact = this.#schedule.contacts[index];
     if (!contact) return;
     this.#clock.at(contact.start, () => {
-      this.#world.meet(this.#workload.ids[contact.a]!, this.#workload.ids[contact.b]!, contact.end);
+      this.#world.meet(this.#ids[contact.a]!, this.#ids[contact.b]!, contact.end);
       this.#meetFrom(index + 1);
     });
   }
@@ -162,7 +168,7 @@ class Run {
   }
 
   #onEvent(node: number, event: AgentEvent): void {
-    if (event.kind === "failed") this.#failure ??= event;
+    if (event.kind === "storeHealth") this.#failure ??= event.failure;
     if (event.kind !== "completed" || node === this.#schedule.gateway) return;
     const agent = this.#agents[node]!;
     this.#scoreboard.onDelivered(node, event.item.name, digestOf(readItem(agent, event.item)), this.#clock.now());
@@ -176,7 +182,7 @@ class Run {
     let bytes = 0;
     for (let sample = 1; sample <= STORAGE_SAMPLES; sample++) {
       await this.#clock.runUntil(first + ((this.#schedule.seconds - first) * sample) / STORAGE_SAMPLES);
-      if (this.#failure) throw this.#failure.error;
+      if (this.#failure) throw this.#failure;
       this.#observe?.(nodes);
       for (const node of nodes) bytes += node.shelves.storedBytes;
     }

@@ -1,6 +1,7 @@
 import type { Backend, Batch } from "./backend.ts";
 
 export class MemoryBackend implements Backend {
+  readonly repairs = [];
   readonly #values = new Map<string, Uint8Array>();
 
   get(key: string): Uint8Array | undefined {
@@ -10,6 +11,14 @@ export class MemoryBackend implements Backend {
   entries(prefix: string): Promise<[string, Uint8Array][]> {
     const entries = [...this.#values].filter(([key]) => key.startsWith(prefix));
     return Promise.resolve(entries.sort(([a], [b]) => (a < b ? -1 : 1)));
+  }
+
+  keys(prefix: string): Iterable<string> {
+    return [...this.#values.keys()].filter((key) => key.startsWith(prefix));
+  }
+
+  recover(): Promise<void> {
+    return Promise.resolve();
   }
 
   write(batch: Batch): Promise<void> {

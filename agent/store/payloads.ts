@@ -1,22 +1,40 @@
 import { simdProduct } from "../../protocol/coding/simd-kernel.ts";
-import { symbolsIn } from "../../protocol/content/layout.ts";
+import { GENERATION_SYMBOLS, symbolsIn } from "../../protocol/content/layout.ts";
 import type { Manifest } from "../../protocol/content/manifest.ts";
 import { symbolsMatchProof } from "../../protocol/content/merkle.ts";
 import type { PayloadEffect, PayloadSource, Place } from "../../protocol/effects.ts";
-import { UnavailableError } from "../../protocol/errors.ts";
+import type { PacketMac } from "../../protocol/trust/suite.ts";
 import type { Store } from "./store.ts";
 
 /** Generations kept in memory, because a transfer recodes the same few many times: 4 MiB at most. */
 const LOADED_GENERATIONS = 8;
 
-/** The payloads and proofs in a store, and the arithmetic on them that the node asks for. */
+export const PAYLOAD_PREFIX = "payload/";
+export const PROOF_PREFIX = "proof/";
+
+/** Something stored is missing or wrong. */
+export class DamageError extends Error {
+  readonly part: { place: Place } | { item: Manifest; generation: number };
+
+  constructor(part: DamageError["part"]) {
+    super("part of the item was damaged in the store, and is being fetched again");
+    this.part = part;
+  }
+}
+
+/**
+ * The payloads and proofs in a store, and the arithmetic on them that the node asks for. Whatever reads may throw a
+ * DamageError or a StoreBusyError.
+ */
 export class Payloads {
   readonly #store: Store;
+  readonly #mac: PacketMac;
   /** The first slots of each generation, oldest load first. */
   readonly #loaded = new Map<string, Uint8Array[]>();
 
-  constructor(store: Store) {
+  constructor(store: Store, mac: PacketMac) {
     this.#store = store;
+    this.#mac = mac;
   }
 
   apply(effect: PayloadEffect): void {
@@ -44,22 +62,43 @@ export class Payloads {
     if (loaded && slot <= loaded.length) loaded[slot] = payload;
   }
 
-  combine(place: Place, weights: Uint8Array): Uint8Array {
-    return simdProduct([weights], this.#load(place, weights.length))[0]!;
+  /** For a generation whose slots no longer match its coefficients. */
+  eraseAll(place: Place): void {
+    this.#replace(place, GENERATION_SYMBOLS, []);
+  }
+
+  /** A packet to send. Its MAC is checked here too, so that this node's damage is mended and never passed on. */
+  packet(item: Manifest, place: Place, weights: Uint8Array, coefficients: Uint8Array): Uint8Array {
+    const payload = simdProduct([weights], this.#load(place, weights.length))[0]!;
+    if (this.#mac.isGenuine({ salt: item.salt, generation: place.generation }, coefficients, payload)) return payload;
+    throw new DamageError({ place });
   }
 
   proof(item: Manifest, generation: number): Uint8Array {
-    return this.#get(proofKey(item, generation));
+    const proof = this.#store.get(proofKey(item, generation));
+    if (proof) return proof;
+    throw new DamageError({ item, generation });
   }
 
   /** The symbols of a decoded generation, if they are the ones that the manifest vouches for. */
   checkedSymbols(item: Manifest, place: Place): Uint8Array[] | undefined {
-    const symbols = this.#load(place, symbolsIn(item, place.generation));
+    const symbols = this.#load(place, symbolsIn(item, place.generation)).map((payload) => this.#symbolOf(payload));
     return symbolsMatchProof(symbols, this.proof(item, place.generation)) ? symbols : undefined;
   }
 
+  /** Gives a stored packet the tag of the present MAC key. One that is damaged is left to be found when it is read. */
+  retag(item: Manifest, place: Place, slot: number, coefficients: Uint8Array): void {
+    const payload = this.#store.get(prefixOf(place) + slot);
+    const scope = { salt: item.salt, generation: place.generation };
+    if (payload) this.put(place, slot, this.#mac.tagged(scope, coefficients, this.#symbolOf(payload)));
+  }
+
+  #symbolOf(payload: Uint8Array): Uint8Array {
+    return payload.subarray(0, payload.length - this.#mac.tagBytes);
+  }
+
   #resolve(source: PayloadSource): Uint8Array {
-    return source instanceof Uint8Array ? source : this.#get(prefixOf(source.place) + source.slot);
+    return source instanceof Uint8Array ? source : this.#get(source.place, prefixOf(source.place) + source.slot);
   }
 
   #load(place: Place, slots: number): Uint8Array[] {
@@ -69,7 +108,9 @@ export class Payloads {
       this.#loaded.set(prefix, (loaded = []));
       if (this.#loaded.size > LOADED_GENERATIONS) this.#loaded.delete(this.#loaded.keys().next().value!);
     }
-    while (loaded.length < slots) loaded.push(this.#get(prefix + loaded.length));
+    while (loaded.length < slots) loaded.push(this.#get(place, prefix + loaded.length));
+    // A repair can bring back the payload of an earlier item under the same key.
+    if (loaded.some(({ length }) => length !== loaded[0]!.length)) throw new DamageError({ place });
     return loaded.slice(0, slots);
   }
 
@@ -81,17 +122,17 @@ export class Payloads {
     else if (this.#loaded.has(prefix)) this.#loaded.set(prefix, [...payloads]);
   }
 
-  #get(key: string): Uint8Array {
-    const value = this.#store.get(key);
-    if (value) return value;
-    throw new UnavailableError(`the store is damaged: ${key} is missing; move the store folder aside to start afresh`);
+  #get(place: Place, key: string): Uint8Array {
+    const payload = this.#store.get(key);
+    if (payload) return payload;
+    throw new DamageError({ place });
   }
 }
 
 function prefixOf({ shelf, generation }: Place): string {
-  return `payload/${shelf}/${generation}/`;
+  return `${PAYLOAD_PREFIX}${shelf}/${generation}/`;
 }
 
 function proofKey(item: Manifest, generation: number): string {
-  return `proof/${item.id}/${generation}`;
+  return `${PROOF_PREFIX}${item.id}/${generation}`;
 }

@@ -1,56 +1,74 @@
 import { UnavailableError, messageOf } from "../../protocol/errors.ts";
 import type { Write } from "../../protocol/storage/ledger.ts";
 import type { Backend } from "./backend.ts";
+import { checkedValue, withChecksum } from "./checksum.ts";
 
-export const STORE_FORMAT = 1;
-
-const FORMAT_KEY = "format";
 const RECORD_PREFIX = "record/";
 
+type Changes = Map<string, Uint8Array | null>;
+
 /**
- * Writes behind: a change can be read at once, and reaches the backend with the next commit. A commit is one batch,
- * so after a crash the records of coefficients and the payloads that they describe are of the same moment.
+ * Writes behind: a change can be read at once, and reaches the backend with the next commit. A commit is within one
+ * batch, so after a crash the records of coefficients and the payloads that they describe are of the same moment.
+ * A commit that fails is not lost: it stays readable, and goes with the next.
  */
 export class Store {
   readonly #backend: Backend;
-  #staged = new Map<string, Uint8Array | null>();
-  /** Committed but not yet written, oldest first. */
-  readonly #writing: Map<string, Uint8Array | null>[] = [];
+  /** Newest first: not committed; committed and waiting for the backend; being written. */
+  #staged: Changes = new Map();
+  #waiting: Changes = new Map();
+  #writing: Changes = new Map();
+  #mustBeDurable = false;
+  #mustRecover = false;
   #lastWrite = Promise.resolve();
+  #nextWrite: Promise<void> | undefined;
+  #damagedRecords = 0;
 
-  private constructor(backend: Backend) {
+  constructor(backend: Backend) {
     this.#backend = backend;
   }
 
-  static async open(backend: Backend): Promise<Store> {
-    const stamp = backend.get(FORMAT_KEY);
-    const format = stamp && new TextDecoder().decode(stamp);
-    if (format === undefined) {
-      await backend.write(new Map([[FORMAT_KEY, new TextEncoder().encode(String(STORE_FORMAT))]]), true);
-    } else if (format !== String(STORE_FORMAT)) {
-      await backend.close();
-      throw new UnavailableError(
-        `the store has format ${JSON.stringify(format)} and this driftcache reads format ${STORE_FORMAT}; upgrade driftcache`,
-      );
-    }
-    return new Store(backend);
+  get repairs(): readonly string[] {
+    return this.#backend.repairs;
   }
 
-  /** Resolves when the last commit has been written. */
+  get damagedRecords(): number {
+    return this.#damagedRecords;
+  }
+
+  /** Settles when the last commit has been written, or has failed. */
   get written(): Promise<void> {
     return this.#lastWrite;
   }
 
-  /** The node's records, as of the last commit. */
+  /** The node's records, as last written. Damaged ones are dropped. */
   async records(): Promise<[string, Uint8Array][]> {
-    const entries = await this.#backend.entries(RECORD_PREFIX);
-    return entries.map(([key, value]) => [key.slice(RECORD_PREFIX.length), value]);
+    const records: [string, Uint8Array][] = [];
+    for (const [key, stored] of await this.#backend.entries(RECORD_PREFIX)) {
+      const value = checkedValue(key, stored);
+      if (value) {
+        records.push([key.slice(RECORD_PREFIX.length), value]);
+      } else {
+        this.delete(key);
+        this.#damagedRecords++;
+      }
+    }
+    return records;
   }
 
+  /** As last written. */
+  keys(prefix: string): AsyncIterable<string> | Iterable<string> {
+    return this.#backend.keys(prefix);
+  }
+
+  /** Undefined if the value is missing or damaged. Throws a StoreBusyError. */
   get(key: string): Uint8Array | undefined {
     let value = this.#staged.get(key);
-    for (let i = this.#writing.length - 1; value === undefined && i >= 0; i--) value = this.#writing[i]!.get(key);
-    return value === undefined ? this.#backend.get(key) : (value ?? undefined);
+    if (value === undefined) value = this.#waiting.get(key);
+    if (value === undefined) value = this.#writing.get(key);
+    if (value !== undefined) return value ?? undefined;
+    const stored = this.#backend.get(key);
+    return stored && checkedValue(key, stored);
   }
 
   put(key: string, value: Uint8Array): void {
@@ -62,13 +80,14 @@ export class Store {
     this.#staged.set(key, null);
   }
 
-  /** Once one commit has failed, so does every later one: it would describe payloads that were never written. */
+  /** Commits that come while the backend is busy share one batch, so a slow disk builds up no queue. */
   commit(records: readonly Write[], durable: boolean): Promise<void> {
-    const batch = this.#staged;
-    for (const [key, value] of records) batch.set(RECORD_PREFIX + key, value ?? null);
+    for (const [key, value] of records) this.#staged.set(RECORD_PREFIX + key, value ?? null);
+    this.#waiting = overlay(this.#waiting, this.#staged);
     this.#staged = new Map();
-    this.#writing.push(batch);
-    return (this.#lastWrite = this.#lastWrite.then(() => this.#write(batch, durable)));
+    this.#mustBeDurable ||= durable;
+    const write = (): Promise<void> => this.#write();
+    return (this.#lastWrite = this.#nextWrite ??= this.#lastWrite.then(write, write));
   }
 
   async close(): Promise<void> {
@@ -76,12 +95,30 @@ export class Store {
     await this.#backend.close();
   }
 
-  async #write(batch: Map<string, Uint8Array | null>, durable: boolean): Promise<void> {
+  async #write(): Promise<void> {
+    const durable = this.#mustBeDurable;
+    this.#writing = this.#waiting;
+    this.#waiting = new Map();
+    this.#mustBeDurable = false;
+    this.#nextWrite = undefined;
     try {
+      if (this.#mustRecover) await this.#backend.recover();
+      this.#mustRecover = false;
+      const batch: Changes = new Map();
+      for (const [key, value] of this.#writing) batch.set(key, value && withChecksum(key, value));
       await this.#backend.write(batch, durable);
     } catch (error) {
-      throw new UnavailableError(`cannot write to the store (${messageOf(error)}); free some disk space and restart`);
+      this.#mustRecover = true;
+      this.#waiting = overlay(this.#writing, this.#waiting);
+      throw new UnavailableError(`cannot write to the store (${messageOf(error)}); free some disk space`);
+    } finally {
+      this.#writing = new Map();
     }
-    this.#writing.shift();
   }
+}
+
+function overlay(older: Changes, newer: Changes): Changes {
+  if (older.size === 0) return newer;
+  for (const [key, value] of newer) older.set(key, value);
+  return older;
 }

@@ -17,6 +17,8 @@ const WATCH_MILLISECONDS = 100;
 const TURN_BACKLOG_BYTES = 2048;
 /** While the controller has this much to do, waiting to fill a chunk costs no airtime. */
 const PACKING_BACKLOG_BYTES = 512;
+/** Twice what the exchange queues for a peer that lacks the whole catalogue. */
+const MAX_QUEUED_BYTES = 8 * 2 ** 20;
 const ORDERLY_REASONS = [STATUS.closedByPeer, STATUS.closedLocally].map(describeStatus);
 
 /** Frames over a pipe, with turns, and an end to links that are idle or stuck. */
@@ -55,6 +57,7 @@ export class Channel {
 
   send(frame: Uint8Array): void {
     if (!this.#isOpen) return;
+    if (this.#framing.queuedBytes > MAX_QUEUED_BYTES) return this.close("the peer asks for more than it takes");
     this.#framing.enqueue(frame);
     this.#pumpSoon();
   }

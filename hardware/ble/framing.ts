@@ -1,5 +1,5 @@
 import { ProtocolError } from "../../protocol/errors.ts";
-import { LIMITS } from "../../protocol/limits.ts";
+import { LINK_FRAME_BYTES } from "../link.ts";
 
 /*
  * Frames, each behind a 2-byte length, form a stream that is cut into chunks of one ATT value. A chunk starts with:
@@ -132,9 +132,9 @@ function emptyPart(byteCount: number, isLength: boolean): Part {
 }
 
 function isFrameLength(frameBytes: number): boolean {
-  return frameBytes >= 1 && frameBytes <= LIMITS.frameBytes;
+  return frameBytes >= 1 && frameBytes <= LINK_FRAME_BYTES;
 }
 
 function lengthComplaint(frameBytes: number): string {
-  return `expected a frame of 1 to ${LIMITS.frameBytes} bytes, got ${frameBytes}`;
+  return `expected a frame of 1 to ${LINK_FRAME_BYTES} bytes, got ${frameBytes}`;
 }

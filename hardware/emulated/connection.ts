@@ -26,13 +26,12 @@ export class Connection {
     this.ends = [new End(this, acceptor, true), new End(this, dialler, false)];
   }
 
-  carry(from: End, frame: Uint8Array, dataBytes: number | undefined): void {
+  carry(from: End, frame: Uint8Array, isData: boolean, bytes: number): void {
     const to = this.ends[from.dialled ? 1 : 0];
-    const arrival = this.#pacer.arrival(this.#clock.now(), dataBytes ?? frame.length, dataBytes !== undefined);
+    const arrival = this.#pacer.arrival(this.#clock.now(), bytes, isData);
     this.#schedule(arrival, () => {
       if (!this.#isOpen) return;
-      if (dataBytes === undefined) this.#traffic.controlBytes += frame.length;
-      else this.#traffic.dataBytes += dataBytes;
+      this.#traffic[isData ? "dataBytes" : "controlBytes"] += bytes;
       to.listener?.frame(frame);
     });
   }
@@ -83,8 +82,8 @@ class End implements Link {
     this.dialled = dialled;
   }
 
-  send(frame: Uint8Array, dataBytes?: number): void {
-    this.#connection.carry(this, frame, dataBytes);
+  send(frame: Uint8Array, isData = false, omittedBytes = 0): void {
+    this.#connection.carry(this, frame, isData, frame.length + omittedBytes);
   }
 
   requestTurn(): void {

@@ -13,6 +13,7 @@ declare const WebAssembly: {
   Instance: new (module: object) => { exports: Kernel };
 };
 
+export const LANE_BYTES = 16;
 const PAGE_BYTES = 65_536;
 const TABLE_BYTES = 256 * 32;
 
@@ -41,8 +42,19 @@ export function simdProduct(matrix: Matrix, sources: readonly Uint8Array[]): Uin
   return matrix.map((_, row) => memory.slice(outputsAt + row * stride, outputsAt + row * stride + length));
 }
 
+/** One lane: the sum of the first rows of a table, a lane each, weighted by `weights`. */
+export function simdWeightedSum(weights: Uint8Array, table: Uint8Array): Uint8Array {
+  const rowsAt = TABLE_BYTES + toWholeLanes(weights.length);
+  const sumAt = rowsAt + weights.length * LANE_BYTES;
+  reserve(sumAt + LANE_BYTES);
+  memory.set(weights, TABLE_BYTES);
+  memory.set(table.subarray(0, weights.length * LANE_BYTES), rowsAt);
+  kernel.product(TABLE_BYTES, 1, weights.length, rowsAt, sumAt, LANE_BYTES);
+  return memory.slice(sumAt, sumAt + LANE_BYTES);
+}
+
 function toWholeLanes(bytes: number): number {
-  return (bytes + 15) & ~15;
+  return Math.ceil(bytes / LANE_BYTES) * LANE_BYTES;
 }
 
 function reserve(bytes: number): void {

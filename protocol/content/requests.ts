@@ -1,15 +1,19 @@
+import { FairShare } from "../gossip/fair-share.ts";
 import { GossipTable, type Entry } from "../gossip/table.ts";
-import { deriveId, type ItemId, type NodeId, type RequestId } from "../ids.ts";
+import { deriveId, readId, type ItemId, type NodeId, type RequestId } from "../ids.ts";
 import { LIMITS } from "../limits.ts";
 import { Multimap } from "../multimap.ts";
 import type { Runtime } from "../runtime.ts";
-import { decode, encode, flag, id, optional, struct, text, uint32 } from "../wire/codec.ts";
+import type { Decrees } from "../trust/decrees.ts";
+import { decodeSigned, encodeSigned, isSignedBy, publicKey } from "../trust/signed.ts";
+import { flag, id, optional, struct, text, uint32 } from "../wire/codec.ts";
 import type { Catalogue } from "./catalogue.ts";
 import type { Manifest } from "./manifest.ts";
 
 export interface Request {
   readonly id: RequestId;
   readonly requester: NodeId;
+  readonly requesterKey: Uint8Array;
   /** The name or id that was asked for. */
   readonly target: string;
   /** What the requester takes the target to mean. Until it has heard of one, others go by their own catalogues. */
@@ -24,8 +28,8 @@ export interface RequestEvents {
   heardOwn(target: string): void;
 }
 
-const requestCodec = struct({
-  requester: id,
+export const requestCodec = struct({
+  requesterKey: publicKey,
   sequence: uint32,
   target: text(LIMITS.nameBytes),
   item: optional(id),
@@ -41,23 +45,28 @@ export class Requests {
   /** Open requests, by their item if they have one and else by their target. */
   readonly #open = new Multimap<string, Request>();
 
-  constructor(runtime: Runtime, catalogue: Catalogue, events: RequestEvents) {
+  constructor(runtime: Runtime, decrees: Decrees, catalogue: Catalogue, events: RequestEvents) {
     this.#runtime = runtime;
     this.#catalogue = catalogue;
     this.#events = events;
     this.table = new GossipTable<Request>(runtime, {
       name: "request",
       capacity: LIMITS.openRequests,
+      maxLifetimeSeconds: runtime.settings.deadlineSeconds,
+      overflow: new FairShare(runtime.settings.id, ({ value }: Entry<Request>) => value.requester),
       parse(body) {
-        const { requester, sequence, target, item, open } = decode(requestCodec, body);
+        const { requesterKey, sequence, target, item, open } = decodeSigned(requestCodec, body);
+        const requester = readId(requesterKey);
         const key = requestId(requester, target);
-        return { key, version: sequence, value: { id: key, requester, target, item, open } };
+        return { key, version: sequence, value: { id: key, requester, requesterKey, target, item, open } };
       },
+      isAuthentic: ({ body, value }) => isSignedBy(runtime.suite, "request", body, value.requesterKey),
+      isBarred: ({ value }) => decrees.isRevoked(value.requester),
       changed: ({ value }, previous, heard) => {
         this.#replace(previous?.value, value);
         if (heard && value.requester === runtime.settings.id) events.heardOwn(value.target);
       },
-      expired: ({ value }) => this.#replace(value, undefined),
+      removed: ({ value }) => this.#replace(value, undefined),
     });
     for (const { value } of this.table.entries()) if (value.open) this.#open.add(subjectOf(value), value);
   }
@@ -76,6 +85,14 @@ export class Requests {
     return this.table.get(requestId(this.#runtime.settings.id, target));
   }
 
+  /** The targets of this node's open requests. */
+  ownTargets(): string[] {
+    const requests = [...this.table.entries()].map(({ value }) => value);
+    return requests
+      .filter(({ open, requester }) => open && requester === this.#runtime.settings.id)
+      .map(({ target }) => target);
+  }
+
   /** Opens this node's request, or renews it. */
   open(target: string, item: ItemId | undefined, lifetimeSeconds: number): void {
     this.#issue({ target, item, open: true }, lifetimeSeconds);
@@ -91,7 +108,8 @@ export class Requests {
 
   #issue(fields: Pick<Request, "target" | "item" | "open">, lifetimeSeconds: number): void {
     const sequence = (this.own(fields.target)?.version ?? 0) + 1;
-    const body = encode(requestCodec, { ...fields, requester: this.#runtime.settings.id, sequence });
+    const { node } = this.#runtime.suite;
+    const body = encodeSigned(requestCodec, { ...fields, requesterKey: node.publicKey, sequence }, "request", node);
     this.table.issue(body, lifetimeSeconds);
   }
 

@@ -80,6 +80,37 @@ export class Wants {
     return this.#byTarget.values();
   }
 
+  /** Brings the wants restored at a start into line with the rest, which damage may have left at odds with them. */
+  resume(): void {
+    const { requests, shelves } = this.#parts;
+    for (const want of this.#byTarget.values()) {
+      if (want.state !== "met") this.#resolve(want);
+      this.#review(want);
+    }
+    for (const target of requests.ownTargets()) if (!this.#byTarget.has(target)) this.add(target, {});
+    for (const { item, role } of shelves.all()) {
+      if (role !== "kept" || this.#byItem.get(item.id).length > 0) continue;
+      if (item.origin === this.#runtime.settings.id) this.add(item.id, { pinned: true });
+      else this.#giveUp(item, "damaged");
+    }
+  }
+
+  /** A pin goes with its item. A request by name stands, for whatever the name means now or comes to mean. */
+  onItemRemoved(item: Manifest): void {
+    for (const want of this.#byItem.get(item.id)) {
+      this.#byItem.delete(item.id, want);
+      want.item = undefined;
+      if (want.pinned) {
+        want.pinned = false;
+        this.end(want.target, "withdrawn");
+      } else {
+        if (!this.#resolve(want)) this.#save(want);
+        this.#review(want);
+      }
+    }
+    this.#reviewWaitingForRoom();
+  }
+
   /** With no lifetime, the want stands until it is collected. */
   add(target: string, { pinned = false, lifetimeSeconds }: { pinned?: boolean; lifetimeSeconds?: number }): Want {
     const want = this.#byTarget.get(target) ?? { target, item: undefined, pinned, state: "unheard", expiresAt: 0 };
@@ -101,7 +132,7 @@ export class Wants {
     this.#runtime.timers.clear(`want/${target}`);
     this.#parts.requests.close(target);
     this.#release(want, reason);
-    for (const waiting of this.#byTarget.values()) if (waiting.state === "no-room") this.#review(waiting);
+    this.#reviewWaitingForRoom();
   }
 
   /** To be called when anything about the item has changed. */
@@ -119,6 +150,10 @@ export class Wants {
     const want = this.#byTarget.get(target);
     if (want) this.#review(want);
     else this.#parts.requests.close(target);
+  }
+
+  #reviewWaitingForRoom(): void {
+    for (const want of this.#byTarget.values()) if (want.state === "no-room") this.#review(want);
   }
 
   /** Whether the want now means another item. */
@@ -182,12 +217,17 @@ export class Wants {
   }
 
   #release(want: OwnedWant, reason: RemovalReason): void {
-    const { shelves, policy } = this.#parts;
     if (!want.item) return;
     this.#byItem.delete(want.item.id, want);
-    const kept = shelves.find(want.item, KEPT);
-    if (!kept || this.#byItem.get(want.item.id).length > 0) return;
-    const cache = shelves.find(want.item, CACHE);
+    if (this.#byItem.get(want.item.id).length === 0) this.#giveUp(want.item, reason);
+  }
+
+  #giveUp(item: Manifest, reason: RemovalReason): void {
+    const { shelves, policy } = this.#parts;
+    const kept = shelves.find(item, KEPT);
+    if (!kept) return;
+    for (const index of kept.suspects) shelves.dropGeneration(kept, index, "polluted");
+    const cache = shelves.find(item, CACHE);
     if (!policy.reusesCopies || kept.rank <= (cache?.rank ?? 0)) return shelves.drop(kept, reason);
     if (cache) shelves.drop(cache, "surplus");
     shelves.relabel(kept, "cache");

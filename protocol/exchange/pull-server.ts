@@ -4,7 +4,7 @@ import { Recoder, type Recoding } from "../coding/recoder.ts";
 import { symbolsIn } from "../content/layout.ts";
 import type { Offer } from "../policies/policy.ts";
 import type { Random } from "../random.ts";
-import type { Shelf } from "../storage/shelf.ts";
+import { sendableGeneration, type Shelf } from "../storage/shelf.ts";
 import { reject } from "../wire/codec.ts";
 import type { MessageOf } from "../wire/messages.ts";
 
@@ -86,7 +86,7 @@ export class PullServer {
   }
 
   #draw({ generation, recoder }: Job): boolean {
-    const source = this.#shelf.generations.get(generation);
+    const source = sendableGeneration(this.#shelf, generation);
     if (source && this.#drawn?.source === source && this.#drawn.revision === source.revision) return true;
     const isCoded = this.#sending === "coded";
     const recoding = source && (isCoded ? recoder.coded(source, this.#random) : recoder.uncoded(source, this.#random));

@@ -56,14 +56,18 @@ export class Receiver {
 
   onPacket({ offer, generation, coefficients, handover, proof, payload }: MessageOf<"packet">): void {
     const incoming = this.#live.get(offer) ?? this.#ended.get(offer);
-    if (!incoming) return;
+    if (!incoming || !this.#parts.catalogue.has(incoming.item)) return;
     const { item } = incoming;
     const { intake, runtime } = this.#parts;
-    const payloadBytes = runtime.settings.thinPayloadBytes ?? item.symbolBytes;
+    const payloadBytes = (runtime.settings.thinPayloadBytes ?? item.symbolBytes) + runtime.suite.mac.tagBytes;
     if (generation >= item.generations) reject(`a generation below ${item.generations}`, generation);
     if (coefficients.length !== symbolsIn(item, generation)) reject("a coefficient for each symbol", coefficients);
     if (payload.length !== payloadBytes) reject(`a payload of ${payloadBytes} bytes`, payload);
     if (proof && !proofLeadsToRoot(proof, generation, item.generations, item.root)) reject("a true proof", proof);
+
+    if (!runtime.suite.mac.isGenuine({ salt: item.salt, generation }, coefficients, payload)) {
+      reject("a packet with a true MAC", payload);
+    }
 
     const admission = intake.admit(this.#outbox.peer, incoming);
     const wasTaken = intake.receive({ item, generation, coefficients, payload, proof }, admission);
@@ -89,7 +93,7 @@ export class Receiver {
   /** Whether more packets are expected. */
   #pull(incoming: Incoming): boolean {
     const { intake, shelves, runtime } = this.#parts;
-    const admission = intake.admit(this.#outbox.peer, incoming);
+    const admission = this.#parts.catalogue.has(incoming.item) && intake.admit(this.#outbox.peer, incoming);
     if (!admission) return false;
     const planner = (incoming.planner ??= new PullPlanner(incoming.item, incoming.message, shelves, runtime.random));
     for (let generations = planner.plan(admission); generations; generations = planner.plan(admission)) {

@@ -2,14 +2,13 @@
 //
 //   waiting -> live    it is announced, best priority first, while fewer than MAX_LIVE_OFFERS are live
 //   live    -> spent   the receiver says `done`
-//   spent   -> waiting its shelf has gained packets since it was announced, or a request for its item has changed
+//   spent   -> waiting its shelf has gained packets since it was announced, or there is a new request or notice for its item
 //   any     -> gone    the policy no longer makes it; `withdraw` is sent if it was live
 import { NO_BYTES } from "../bytes.ts";
 import type { Manifest } from "../content/manifest.ts";
 import type { ItemId } from "../ids.ts";
 import type { Offer } from "../policies/policy.ts";
-import type { Shelf } from "../storage/shelf.ts";
-import { placeOf } from "../storage/shelves.ts";
+import { placeOf, sendableGeneration, type Shelf } from "../storage/shelf.ts";
 import type { MessageOf } from "../wire/messages.ts";
 import type { ExchangeParts, Outbox } from "./parts.ts";
 import { PullServer } from "./pull-server.ts";
@@ -45,7 +44,7 @@ export class Sender {
     return this.#live.size === 0;
   }
 
-  setOffers(item: Manifest, offers: readonly Offer[], requestsChanged: boolean): void {
+  setOffers(item: Manifest, offers: readonly Offer[], isRenewed: boolean): void {
     const before = this.#byItem.get(item.id) ?? [];
     const after = new Set<Outgoing>();
     for (const offer of offers) {
@@ -54,7 +53,7 @@ export class Sender {
       const outgoing = before.find(isSame) ?? this.#create(offer);
       outgoing.offer = offer;
       after.add(outgoing);
-      if (requestsChanged && offer.role !== "cache") outgoing.gainsAnnounced = -1;
+      if (isRenewed && offer.role !== "cache") outgoing.gainsAnnounced = -1;
       this.#reviveIfGained(outgoing);
     }
     for (const outgoing of before) if (!after.has(outgoing)) this.#withdraw(outgoing);
@@ -72,6 +71,8 @@ export class Sender {
     if (!outgoing || !this.#live.delete(outgoing)) return;
     outgoing.server.cancelPulls();
     this.#reviveIfGained(outgoing);
+    if (!this.#waiting.has(outgoing))
+      this.#parts.tellPolicy({ kind: "spent", peer: this.#outbox.peer, offer: outgoing.offer });
   }
 
   onStored({ offer, generation, coefficients }: MessageOf<"stored">): void {
@@ -80,7 +81,7 @@ export class Sender {
     outgoing.unacknowledgedHandovers--;
     const { from, sending } = outgoing.offer;
     // The shelf may have become kept data since the packet left.
-    if (from.role === "kept") return;
+    if (from.role === "kept" || generation >= from.item.generations) return;
     this.#parts.shelves.shrink(from, generation, "handed-over", sending === "coded" ? undefined : coefficients);
   }
 
@@ -166,6 +167,6 @@ function isSameOffer(a: Offer, b: Offer): boolean {
 function ranksOf(shelf: Shelf): Uint8Array {
   if (shelf.rank === shelf.item.symbols) return NO_BYTES;
   const ranks = new Uint8Array(shelf.item.generations);
-  for (const [index, generation] of shelf.generations) ranks[index] = generation.rank;
+  for (const index of shelf.generations.keys()) ranks[index] = sendableGeneration(shelf, index)?.rank ?? 0;
   return ranks;
 }

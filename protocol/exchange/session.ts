@@ -1,9 +1,9 @@
 // What two nodes say over one link, and in what order. Any byte may be the last, so each step is of use on its own.
 //
-// 1. Both say `hello`, with the digests of their gossip tables, and whatever their policies have to tell.
-// 2. They reconcile the tables that differ: requests, manifests, CIT records.
+// 1. Inside the secure channel, both say `hello`, with the digests of their gossip tables, and whatever their policies have to tell.
+// 2. They reconcile the tables that differ: decrees, pollution notices, requests, manifests, CIT records.
 // 3. Each makes its offers, and the other pulls packets. The best priority goes first, whichever way it flows.
-// 4. While the link lasts, new requests, manifests and offers are passed on as they arise.
+// 4. While the link lasts, new entries and offers are passed on as they arise.
 //
 // Nothing about a session outlives its link. A transfer resumes, with any peer, from the ranks on the shelves.
 import type { Manifest } from "../content/manifest.ts";
@@ -29,7 +29,6 @@ export class Session {
   #isIdle = false;
 
   constructor(parts: ExchangeParts, link: LinkId, peer: NodeId, dialled: boolean) {
-    const { id: node, fleet } = parts.runtime.settings;
     this.outbox = new Outbox(parts.runtime, link, peer);
     this.#parts = parts;
     this.#dialled = dialled;
@@ -37,7 +36,7 @@ export class Session {
 
     const { digests } = this.#reconciler;
     const versions = { version: PROTOCOL_VERSION, oldestVersion: OLDEST_PROTOCOL_VERSION };
-    this.outbox.send({ type: "hello", ...versions, fleet, node, digests });
+    this.outbox.send({ type: "hello", ...versions, digests });
   }
 
   onMessage(message: Message): void {
@@ -91,11 +90,11 @@ export class Session {
   }
 
   /** Asks the policy again what to offer of an item. */
-  reconsider(item: Manifest, requestsChanged: boolean): void {
+  reconsider(item: Manifest, isRenewed: boolean): void {
     if (this.#phase !== "trading") return;
     const offers = this.#parts.policy.offers(this.outbox.peer, item);
     if (offers.length > 0) this.#sender ??= new Sender(this.#parts, this.outbox);
-    this.#sender?.setOffers(item, offers, requestsChanged);
+    this.#sender?.setOffers(item, offers, isRenewed);
   }
 
   /** Says whatever the events so far call for. */
@@ -113,14 +112,11 @@ export class Session {
     this.#isIdle = idle;
   }
 
-  #onHello({ version, oldestVersion, fleet, node, digests }: MessageOf<"hello">): void {
+  #onHello({ version, oldestVersion, digests }: MessageOf<"hello">): void {
     if (version < OLDEST_PROTOCOL_VERSION || oldestVersion > PROTOCOL_VERSION) {
       const ours = `${OLDEST_PROTOCOL_VERSION} to ${PROTOCOL_VERSION}`;
       throw new ProtocolError("version", `the peer speaks protocol ${oldestVersion} to ${version}, and we ${ours}`);
     }
-    if (fleet !== this.#parts.runtime.settings.fleet)
-      throw new ProtocolError("identity", "the peer is of another fleet");
-    if (node !== this.outbox.peer) throw new ProtocolError("identity", "the peer is not the node that it advertised");
     this.#phase = "reconciling";
     this.#reconciler.begin(digests, this.#dialled);
   }

@@ -7,6 +7,8 @@ import { decodeFrame, type Message } from "../wire/messages.ts";
 import type { ExchangeParts } from "./parts.ts";
 import { Session } from "./session.ts";
 
+export const REVOKED = new ProtocolError("revoked", "the founder has revoked the peer");
+
 /** The sessions on all open links. A peer that breaks the protocol loses its link, and nothing else happens. */
 export class Sessions {
   readonly #parts: ExchangeParts;
@@ -38,11 +40,10 @@ export class Sessions {
     this.#speaking = session;
     this.#stir(session);
     try {
-      for (const message of decodeFrame(frame)) session.onMessage(message);
+      for (const message of decodeFrame(frame)) if (this.#byLink.has(link)) session.onMessage(message);
     } catch (error) {
       if (!(error instanceof ProtocolError)) throw error;
-      session.outbox.emit({ kind: "closeLink", link, reason: `${error.code}: ${error.message}` });
-      this.close(link);
+      this.#refuse(session, error);
     } finally {
       this.#speaking = undefined;
     }
@@ -55,6 +56,12 @@ export class Sessions {
     this.#stir(session);
   }
 
+  closeRevoked(isRevoked: (peer: NodeId) => boolean): void {
+    for (const session of this.#byLink.values()) {
+      if (isRevoked(session.outbox.peer)) this.#refuse(session, REVOKED);
+    }
+  }
+
   sendTo(peer: NodeId, message: Message): void {
     for (const { outbox } of this.#byLink.values()) if (outbox.peer === peer) outbox.send(message);
   }
@@ -63,9 +70,9 @@ export class Sessions {
     for (const session of this.#byLink.values()) if (!heard || session !== this.#speaking) session.pass(table, entry);
   }
 
-  reconsider(item: Manifest, requestsChanged: boolean): void {
+  reconsider(item: Manifest, isRenewed: boolean): void {
     for (const session of this.#byLink.values()) {
-      session.reconsider(item, requestsChanged);
+      session.reconsider(item, isRenewed);
       this.#stir(session);
     }
   }
@@ -79,6 +86,11 @@ export class Sessions {
   /** The effects so far have been handed over, so their frames can take no more. */
   endFrames(): void {
     for (const { outbox } of this.#byLink.values()) outbox.endFrame();
+  }
+
+  #refuse({ outbox }: Session, error: ProtocolError): void {
+    outbox.emit({ kind: "closeLink", link: outbox.link, reason: error.reason });
+    this.close(outbox.link);
   }
 
   #stir(session: Session): void {

@@ -16,6 +16,9 @@ import type { Entry, GossipTable } from "./table.ts";
 const SMALL_RANGE_ENTRIES = 16;
 const ENTRIES_MESSAGE_BYTES = 3000;
 const MAX_ASKED_KEYS = 4096;
+const QUESTION_HEADER_BYTES = 32;
+/** The most that one link's questions can make this node queue. What is left over waits for the next link. */
+const ANSWER_BYTES = 4 * 2 ** 20;
 const HEX_DIGITS = "0123456789abcdef";
 
 export class Reconciler {
@@ -24,6 +27,7 @@ export class Reconciler {
   readonly #send: (message: Message) => void;
   /** As sent in our hello. Both ends must compare the same two lists, whatever has changed since. */
   readonly digests: Uint8Array;
+  #answerBytesLeft = ANSWER_BYTES;
   #questioned = false;
   #inStep = false;
 
@@ -87,7 +91,7 @@ export class Reconciler {
         if (entry.version > (theirVersions.get(entry.key) ?? 0)) newer.push(entry);
       }
     }
-    this.sendEntries(number, newer);
+    this.#answer(number, newer);
     if (wanted.length > 0) {
       this.#question({ type: "ask", table: number, keys: concatBytes(wanted.slice(0, MAX_ASKED_KEYS)) });
     }
@@ -99,7 +103,7 @@ export class Reconciler {
       const entry = this.#tables[table]?.get(readId(keys, offset));
       if (entry) entries.push(entry);
     }
-    this.sendEntries(table, entries);
+    this.#answer(table, entries);
   }
 
   onEntries({ table, entries }: MessageOf<"entries">): void {
@@ -127,11 +131,25 @@ export class Reconciler {
     if (batch.length > 0) this.#send({ type: "entries", table, entries: batch });
   }
 
+  #answer(table: number, entries: readonly Entry[]): void {
+    this.sendEntries(
+      table,
+      entries.filter(({ body }) => this.#canAfford(body.length)),
+    );
+  }
+
+  #canAfford(bytes: number): boolean {
+    return (this.#answerBytesLeft -= bytes) >= 0;
+  }
+
   #sendDigests(table: number, prefix: string): void {
     this.#question({ type: "digests", table, prefix, digests: int32Bytes(this.#tables[table]!.rangeDigests(prefix)) });
   }
 
-  #question(message: Message): void {
+  #question(message: MessageOf<"digests"> | MessageOf<"stamps"> | MessageOf<"ask">): void {
+    const listed =
+      message.type === "digests" ? message.digests : message.type === "stamps" ? message.stamps : message.keys;
+    if (!this.#canAfford(listed.length + QUESTION_HEADER_BYTES)) return;
     this.#questioned = true;
     this.#send(message);
   }

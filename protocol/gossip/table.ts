@@ -1,3 +1,4 @@
+import { ProtocolError } from "../errors.ts";
 import { halfOf, nibble } from "../ids.ts";
 import type { Runtime } from "../runtime.ts";
 import type { Section } from "../storage/ledger.ts";
@@ -9,18 +10,33 @@ export interface Entry<T = unknown> {
   readonly key: string;
   readonly version: number;
   readonly value: T;
-  /** As its origin wrote it. Entries are passed on as these bytes, never encoded again. */
+  /** As its origin wrote and signed it. Entries are passed on as these bytes, never encoded again. */
   readonly body: Uint8Array;
   readonly expiresAt: number | undefined;
+}
+
+/** Chooses what gives way when a table is full. */
+export interface Overflow<T> {
+  onAdded?(entry: Entry<T>): void;
+  onRemoved?(entry: Entry<T>): void;
+  victim(newcomer: Entry<T>): Entry<T> | undefined;
 }
 
 export interface TableRules<T> {
   readonly name: string;
   readonly capacity: number;
+  /** Without one, a full table takes no new key. */
+  readonly overflow?: Overflow<T>;
+  /** Without one, entries never expire. A lifetime is not signed, so whatever a peer says is held to this. */
+  readonly maxLifetimeSeconds?: number;
   parse(body: Uint8Array): { key: string; version: number; value: T };
+  isAuthentic(entry: Entry<T>): boolean;
+  /** By a decree. An honest peer may not have heard of it yet. */
+  isBarred?(entry: Entry<T>): boolean;
+  isTooSoon?(entry: Entry<T>): boolean;
   /** `heard` tells an entry from a peer from one issued here. */
   changed(entry: Entry<T>, previous: Entry<T> | undefined, heard: boolean): void;
-  expired?(entry: Entry<T>): void;
+  removed?(entry: Entry<T>): void;
 }
 
 const storedEntry = struct({ body: bytes(), expiresAt: optional(real) });
@@ -34,13 +50,16 @@ export class GossipTable<T = unknown> {
   /** The entries again, by the first digit of the key, with a running digest of each range. */
   readonly #ranges = Array.from({ length: RANGE_FANOUT }, (): Entry<T>[] => []);
   readonly #digests = new Int32Array(RANGE_FANOUT);
+  #digest = 0;
   #watcher: ((entry: Entry, heard: boolean) => void) | undefined;
 
   constructor(runtime: Runtime, rules: TableRules<T>) {
     this.#runtime = runtime;
     this.#rules = rules;
     this.#stored = runtime.ledger.section(rules.name, storedEntry);
-    for (const [, { body, expiresAt }] of this.#stored.restore()) this.#insert(this.#parse(body, expiresAt));
+    for (const [, { body, expiresAt }] of this.#stored.restore()) {
+      this.#insert(this.#parse(body, expiresAt && expiresAt - runtime.now), undefined);
+    }
   }
 
   get size(): number {
@@ -48,7 +67,7 @@ export class GossipTable<T = unknown> {
   }
 
   get digest(): number {
-    return this.#digests.reduce((all, digest) => all ^ digest, 0);
+    return this.#digest;
   }
 
   get(key: string): Entry<T> | undefined {
@@ -63,14 +82,18 @@ export class GossipTable<T = unknown> {
     this.#watcher = watcher;
   }
 
-  /** Merges an entry from a peer. */
+  /** Merges an entry from a peer. Throws a ProtocolError for a forgery, which no honest peer passes on. */
   hear(body: Uint8Array, lifetimeSeconds?: number): void {
-    this.#merge(body, lifetimeSeconds, true);
+    if (lifetimeSeconds !== 0) this.#merge(body, lifetimeSeconds, true);
   }
 
-  /** Merges an entry made here. Undefined if the table is full. */
+  /** Merges an entry made here. Undefined if the table is full, or the entry is barred. */
   issue(body: Uint8Array, lifetimeSeconds?: number): Entry<T> | undefined {
     return this.#merge(body, lifetimeSeconds, false);
+  }
+
+  removeBarred(): void {
+    for (const entry of this.#entries.values()) if (this.#rules.isBarred?.(entry)) this.#remove(entry);
   }
 
   /** The entries whose keys start with these hex digits, at least one. */
@@ -88,45 +111,66 @@ export class GossipTable<T = unknown> {
   }
 
   #merge(body: Uint8Array, lifetimeSeconds: number | undefined, heard: boolean): Entry<T> | undefined {
-    if (lifetimeSeconds === 0) return undefined;
-    const entry = this.#parse(new Uint8Array(body), lifetimeSeconds && this.#runtime.now + lifetimeSeconds);
+    const rules = this.#rules;
+    const entry = this.#parse(new Uint8Array(body), lifetimeSeconds);
     const previous = this.#entries.get(entry.key);
-    if (previous ? previous.version >= entry.version : this.size >= this.#rules.capacity) return undefined;
-    this.#insert(entry);
+    if (entry.version <= (previous?.version ?? 0) || rules.isBarred?.(entry)) return undefined;
+    if (heard && !rules.isAuthentic(entry)) throw new ProtocolError("signature", `a ${rules.name} entry is forged`);
+    if (heard && rules.isTooSoon?.(entry)) return undefined;
+    if (!previous && this.size >= rules.capacity) {
+      const victim = rules.overflow?.victim(entry);
+      if (!victim) return undefined;
+      this.#remove(victim);
+    }
+    this.#insert(entry, previous);
     this.#stored.save(entry.key, entry);
     this.#watcher?.(entry, heard);
-    this.#rules.changed(entry, previous, heard);
+    rules.changed(entry, previous, heard);
     return entry;
   }
 
-  #parse(body: Uint8Array, expiresAt: number | undefined): Entry<T> {
+  #parse(body: Uint8Array, lifetimeSeconds = Infinity): Entry<T> {
     const { key, version, value } = this.#rules.parse(body);
-    return { key, version, value, body, expiresAt };
+    const longest = this.#rules.maxLifetimeSeconds;
+    return { key, version, value, body, expiresAt: longest && this.#runtime.now + Math.min(lifetimeSeconds, longest) };
   }
 
-  #insert(entry: Entry<T>): void {
-    const digit = nibble(entry.key, 0);
-    const previous = this.#entries.get(entry.key);
-    this.#digests[digit]! ^= fingerprint(entry) ^ (previous ? fingerprint(previous) : 0);
-    this.#entries.set(entry.key, entry);
-    const range = this.#ranges[digit]!;
+  #insert(entry: Entry<T>, previous: Entry<T> | undefined): void {
+    const range = this.#ranges[nibble(entry.key, 0)]!;
     range[previous ? range.indexOf(previous) : range.length] = entry;
-    if (entry.expiresAt === undefined) return;
-    this.#runtime.timers.set(`${this.#rules.name}/${entry.key}`, entry.expiresAt, () => this.#expire(entry));
+    this.#entries.set(entry.key, entry);
+    if (previous) this.#toggle(previous);
+    if (previous) this.#rules.overflow?.onRemoved?.(previous);
+    this.#toggle(entry);
+    this.#rules.overflow?.onAdded?.(entry);
+    if (entry.expiresAt !== undefined)
+      this.#runtime.timers.set(this.#timerOf(entry), entry.expiresAt, () => this.#remove(entry));
   }
 
-  #expire(entry: Entry<T>): void {
-    if (this.#entries.get(entry.key) !== entry) return;
-    const digit = nibble(entry.key, 0);
-    this.#digests[digit]! ^= fingerprint(entry);
+  #remove(entry: Entry<T>): void {
+    const range = this.#ranges[nibble(entry.key, 0)]!;
+    range.splice(range.indexOf(entry), 1);
     this.#entries.delete(entry.key);
-    this.#ranges[digit] = this.#ranges[digit]!.filter((other) => other !== entry);
+    this.#toggle(entry);
+    this.#rules.overflow?.onRemoved?.(entry);
+    this.#runtime.timers.clear(this.#timerOf(entry));
     this.#stored.erase(entry.key);
-    this.#rules.expired?.(entry);
+    this.#rules.removed?.(entry);
+  }
+
+  /** XOR adds an entry to the digests, and the second time takes it out. */
+  #toggle(entry: Entry<T>): void {
+    const print = fingerprint(entry);
+    this.#digests[nibble(entry.key, 0)]! ^= print;
+    this.#digest ^= print;
+  }
+
+  #timerOf(entry: Entry<T>): string {
+    return `${this.#rules.name}/${entry.key}`;
   }
 }
 
-/** Keys are hashes already. The products stop two entries' version changes from cancelling under XOR. */
+/** Keys are random already. The products stop two entries' version changes from cancelling under XOR. */
 function fingerprint({ key, version }: Entry): number {
   const mixed = Math.imul(halfOf(key, 0) ^ Math.imul(version, 0x9e3779b1), 0x85ebca6b);
   return mixed ^ (mixed >>> 15) ^ halfOf(key, 1);

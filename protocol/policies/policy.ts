@@ -11,6 +11,7 @@ import type { Shelves } from "../storage/shelves.ts";
 export interface NodeView extends Pick<Runtime, "settings" | "random" | "now"> {
   readonly shelves: Pick<Shelves, "all" | "of" | "find">;
   readonly requests: Pick<Requests, "openFor" | "requesters">;
+  readonly quota: { /** What kept items leave of the quota. */ readonly keepableBytes: number };
   readonly cit: Pick<Cit, "own" | "community" | "record" | "revision">;
 }
 
@@ -51,6 +52,8 @@ export type PolicyEvent =
   | { kind: "contactStarted" | "contactEnded" | "linkOpened"; peer: NodeId }
   /** The metadata exchange is over, and offers are about to be made. */
   | { kind: "inStep"; peer: NodeId }
+  /** The peer wants no more of an offer. */
+  | { kind: "spent"; peer: NodeId; offer: Offer }
   /** From the peer's policy, which may be any. Skip a topic that you do not know. */
   | { kind: "told"; peer: NodeId; topic: string; body: Uint8Array };
 

@@ -4,16 +4,17 @@
 // 2. The own record is reissued only on a material change, and at a limited rate.
 // 3. Its sequence number never goes back: on hearing of a later one of our own, we continue from that.
 import { equalBytes } from "../bytes.ts";
-import { GossipTable } from "../gossip/table.ts";
+import { GossipTable, type Entry } from "../gossip/table.ts";
 import type { NodeId } from "../ids.ts";
 import { LIMITS } from "../limits.ts";
 import type { Runtime } from "../runtime.ts";
-import { decode, encode } from "../wire/codec.ts";
+import type { Decrees } from "../trust/decrees.ts";
+import { encodeSigned, isSignedBy } from "../trust/signed.ts";
 import { cachingBoundBytes, centrality, type Member } from "./centrality.ts";
 import { detectCommunity } from "./community.ts";
 import type { ContactHistory } from "./contact-history.ts";
 import { distance, nodeSetOf } from "./node-set.ts";
-import { recordCodec, type CitRecord } from "./record.ts";
+import { decodeRecord, recordCodec, type CitRecord } from "./record.ts";
 
 /** The most often that each part of the record is looked at, as a share of the deadline. */
 const STANDING_INTERVAL = 1 / 4;
@@ -36,17 +37,21 @@ export class Cit {
   #isReissuePending = false;
   #revision = 0;
 
-  constructor(runtime: Runtime, history: ContactHistory, inventory: () => Uint8Array) {
+  constructor(runtime: Runtime, decrees: Decrees, history: ContactHistory, inventory: () => Uint8Array) {
     this.#runtime = runtime;
     this.#history = history;
     this.#inventory = inventory;
     this.table = new GossipTable<CitRecord>(runtime, {
       name: "cit",
       capacity: LIMITS.fleetNodes,
+      overflow: { victim: (newcomer) => this.#victim(newcomer) },
       parse(body) {
-        const record = decode(recordCodec, body);
+        const record = decodeRecord(body);
         return { key: record.node, version: record.sequence, value: record };
       },
+      isAuthentic: ({ body, value }) => isSignedBy(runtime.suite, "record", body, value.nodeKey),
+      isBarred: ({ key }) => key !== runtime.settings.id && decrees.isRevoked(key),
+      removed: () => this.#revision++,
       changed: ({ key }, _previous, heard) => {
         this.#revision++;
         if (heard && key === runtime.settings.id) this.#reissue();
@@ -113,10 +118,26 @@ export class Cit {
     const { id: node, name, gateway } = this.#runtime.settings;
     const issued = this.record(node);
     const sequence = (issued?.sequence ?? 0) + 1;
-    const record = { node, sequence, name, gateway, ...this.#standing, inventory: this.#inventory() };
+    const signer = this.#runtime.suite.node;
+    const record = {
+      node,
+      nodeKey: signer.publicKey,
+      sequence,
+      name,
+      gateway,
+      ...this.#standing,
+      inventory: this.#inventory(),
+    };
     if (issued && !differsMaterially(issued, record)) return;
     this.#issuedAt = this.#runtime.now;
-    this.table.issue(encode(recordCodec, record));
+    this.table.issue(encodeSigned(recordCodec, record, "record", signer));
+  }
+
+  /** In a full table, a node that was really met takes the place of one that was only heard of. */
+  #victim(newcomer: Entry<CitRecord>): Entry<CitRecord> | undefined {
+    const matters = ({ key }: Entry<CitRecord>): boolean =>
+      key === this.#runtime.settings.id || this.#history.hasMet(key);
+    return matters(newcomer) ? [...this.table.entries()].find((entry) => !matters(entry)) : undefined;
   }
 
   /** A new node has much to learn and to tell, so its intervals start short and grow with its age. */

@@ -43,7 +43,7 @@ export class ContactHistory {
   onContactStarted(peer: NodeId): void {
     const { now } = this.#runtime;
     const known = this.#peers.get(peer);
-    if (!known && this.#peers.size >= LIMITS.fleetNodes) return;
+    if (!known && this.#peers.size >= LIMITS.fleetNodes - 1) this.#forgetLeastMet();
     const history = known ?? { contacts: 0, weight: 0, startedAt: now, seenAt: now, capacities: NO_SAMPLES };
     history.weight = this.#weightNow(history) + 1;
     history.contacts++;
@@ -61,6 +61,10 @@ export class ContactHistory {
     this.#stored.save(peer, history);
   }
 
+  hasMet(peer: NodeId): boolean {
+    return this.#peers.has(peer);
+  }
+
   stats(): Map<NodeId, PeerStats> {
     const { now } = this.#runtime;
     // Running time, discounted as the contacts are.
@@ -75,13 +79,21 @@ export class ContactHistory {
         contactsPerSecond: this.#weightNow(history) / observedSeconds,
         meanBytesPerContact: estimateMean(history.capacities),
         pareto: fitPareto(history.capacities),
-        secondsSinceSeen: inRange ? 0 : now - history.seenAt,
+        secondsSinceSeen: inRange ? 0 : Math.max(0, now - history.seenAt),
       });
     }
     return stats;
   }
 
+  #forgetLeastMet(): void {
+    const [peer] = [...this.#peers].reduce((a, b) => (this.#weightNow(a[1]) <= this.#weightNow(b[1]) ? a : b));
+    this.#peers.delete(peer);
+    this.#inRange.delete(peer);
+    this.#stored.erase(peer);
+  }
+
   #weightNow(history: History): number {
-    return history.weight * Math.exp(-this.#decayPerSecond * (this.#runtime.now - history.startedAt));
+    // The age is negative if damage has cost the node its count of running time.
+    return history.weight * Math.exp(-this.#decayPerSecond * Math.max(0, this.#runtime.now - history.startedAt));
   }
 }

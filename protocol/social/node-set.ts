@@ -1,11 +1,12 @@
 import { readInt32, writeInt32 } from "../bytes.ts";
 import { shortId, type NodeId } from "../ids.ts";
+import { LIMITS } from "../limits.ts";
 
 /** Short ids, sorted, end to end. Sets travel in every CIT record and are mostly passed on unread, so they stay bytes. */
 export type NodeSet = Uint8Array;
 
 export function nodeSetOf(nodes: Iterable<NodeId>): NodeSet {
-  const shortIds = new Int32Array([...nodes].map(shortId)).sort();
+  const shortIds = new Int32Array([...nodes].slice(0, LIMITS.fleetNodes + 1).map(shortId)).sort();
   const set = new Uint8Array(4 * shortIds.length);
   shortIds.forEach((value, i) => writeInt32(set, 4 * i, value));
   return set;

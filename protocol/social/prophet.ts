@@ -71,9 +71,8 @@ export class Prophet {
 
   onEncounter(peer: NodeId, now: number): void {
     this.#age(now);
-    const row = this.#row(shortId(peer));
-    if (row === undefined) return;
-    const secondsSinceLast = this.#metAt[row] === NEVER ? Infinity : now - this.#metAt[row]!;
+    const row = this.#row(shortId(peer)) ?? this.#takeRow(shortId(peer));
+    const secondsSinceLast = this.#metAt[row] === NEVER ? Infinity : Math.max(0, now - this.#metAt[row]!);
     this.#predictabilities[row] = this.#rules.encounter(this.#predictabilities[row]!, secondsSinceLast);
     this.#metAt[row] = now;
   }
@@ -116,16 +115,27 @@ export class Prophet {
 
   #row(node: number): number | undefined {
     const row = this.#rowOfNode.get(node);
-    if (row !== undefined || this.#nodes.length >= LIMITS.fleetNodes) return row;
-    this.#rowOfNode.set(node, this.#nodes.length);
-    this.#predictabilities.push(0);
-    this.#metAt.push(NEVER);
-    return this.#nodes.push(node) - 1;
+    return row ?? (this.#nodes.length < LIMITS.fleetNodes ? this.#assign(this.#nodes.length, node) : undefined);
+  }
+
+  /** In a full table, a node that is really met takes the row of the least likely. */
+  #takeRow(node: number): number {
+    const row = this.#predictabilities.indexOf(Math.min(...this.#predictabilities));
+    this.#rowOfNode.delete(this.#nodes[row]!);
+    return this.#assign(row, node);
+  }
+
+  #assign(row: number, node: number): number {
+    this.#rowOfNode.set(node, row);
+    this.#nodes[row] = node;
+    this.#predictabilities[row] = 0;
+    this.#metAt[row] = NEVER;
+    return row;
   }
 
   #age(now: number): void {
-    if (now <= this.#agedAt) return;
-    const factor = 0.5 ** ((now - this.#agedAt) / this.#halfLifeSeconds);
+    if (now === this.#agedAt) return;
+    const factor = 0.5 ** (Math.max(0, now - this.#agedAt) / this.#halfLifeSeconds);
     for (let row = 0; row < this.#predictabilities.length; row++) this.#predictabilities[row]! *= factor;
     this.#agedAt = now;
   }

@@ -1,6 +1,8 @@
 import { readInt32, writeInt32 } from "../bytes.ts";
-import { ID_BYTES, halfOf, idBytes, type ItemId } from "../ids.ts";
-import { bytes, flag, id, integer, struct, text, uint32, type Codec, type ValueOf } from "../wire/codec.ts";
+import { ID_BYTES, halfOf, idBytes, readId, type ItemId, type NodeId } from "../ids.ts";
+import { LIMITS } from "../limits.ts";
+import { decodeSigned, publicKey } from "../trust/signed.ts";
+import { bytes, flag, integer, struct, text, uint32, type Codec, type ValueOf } from "../wire/codec.ts";
 
 export const MAX_NODE_NAME_LENGTH = 64;
 /** Keeps a record inside one frame. */
@@ -16,18 +18,23 @@ const share: Codec<number> = {
 
 /** A row of the Community Information Table (Zhuo et al., table I), with the sets that community detection needs. */
 export const recordCodec = struct({
-  node: id,
+  nodeKey: publicKey,
   /** In place of the paper's timestamp, since no two nodes share a clock. */
   sequence: uint32,
   name: text(MAX_NODE_NAME_LENGTH),
   gateway: flag,
   centrality: share,
   boundBytes: uint32,
-  familiars: bytes(4),
-  community: bytes(4),
-  inventory: bytes(INVENTORY_ROW_BYTES),
+  familiars: bytes(4, 4 * (LIMITS.fleetNodes + 1)),
+  community: bytes(4, 4 * (LIMITS.fleetNodes + 1)),
+  inventory: bytes(INVENTORY_ROW_BYTES, MAX_INVENTORY_ITEMS * INVENTORY_ROW_BYTES),
 });
-export type CitRecord = Readonly<ValueOf<typeof recordCodec>>;
+export type CitRecord = Readonly<ValueOf<typeof recordCodec> & { node: NodeId }>;
+
+export function decodeRecord(body: Uint8Array): CitRecord {
+  const fields = decodeSigned(recordCodec, body);
+  return Object.assign(fields, { node: readId(fields.nodeKey) });
+}
 
 /** Rows of item id and cached rank, sorted by id. If there are too many, the smallest caches are left out. */
 export function inventoryOf(caches: readonly { item: { id: ItemId }; rank: number }[]): Uint8Array {

@@ -4,8 +4,8 @@ import type { NodeId } from "../ids.ts";
 import type { Admission, IncomingOffer, Policy } from "../policies/policy.ts";
 import type { Runtime } from "../runtime.ts";
 import type { Quota } from "./quota.ts";
-import { KEPT, type Shelf } from "./shelf.ts";
-import { placeOf, type Shelves } from "./shelves.ts";
+import { KEPT, placeOf, type Shelf } from "./shelf.ts";
+import type { Shelves } from "./shelves.ts";
 
 export interface Packet {
   readonly item: Manifest;
@@ -37,7 +37,7 @@ export class Intake {
   admit(peer: NodeId, offer: IncomingOffer): Admission | undefined {
     const { item } = offer;
     const admission = offer.role === "requester" ? this.#admitOwn(item) : this.#policy.admit(peer, offer);
-    if (!admission) return undefined;
+    if (!admission || this.#quota.isFrozen) return undefined;
     const rank = this.#shelves.find(item, admission.purpose)?.rank ?? 0;
     if (rank >= item.symbols) return undefined;
     if (rank >= admission.capacityPackets) return admission.mixes && rank > 0 ? admission : undefined;
@@ -82,6 +82,7 @@ export class Intake {
   }
 
   #put({ item, generation, coefficients, payload, proof }: Packet, admission: Admission): boolean {
+    if (this.#quota.isFrozen) return false;
     const { purpose } = admission;
     const shelf = this.#shelves.find(item, purpose);
     const held = shelf?.generations.get(generation);

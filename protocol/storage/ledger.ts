@@ -50,6 +50,8 @@ export class Section<T> {
 
 /** The node's state as records: those it started from, and those changed since the last checkpoint. */
 export class Ledger {
+  /** Records that were dropped at the start, because one that they depend on was lost. */
+  discardedRecords = 0;
   readonly #saved: Map<string, Uint8Array>;
   readonly #sections: Pick<Section<unknown>, "hasChanges" | "checkpoint">[] = [];
 

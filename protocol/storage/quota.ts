@@ -18,6 +18,8 @@ export class Quota {
   readonly #policy: Policy;
   /** Held for items that are being published and are on no shelf yet. */
   reservedBytes = 0;
+  /** While the store cannot be written, nothing more is taken in. */
+  isFrozen = false;
 
   constructor(limitBytes: number, shelves: Shelves, policy: Policy) {
     this.#limitBytes = limitBytes;

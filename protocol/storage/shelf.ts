@@ -1,6 +1,6 @@
 import type { Generation } from "../coding/generation.ts";
 import type { Manifest } from "../content/manifest.ts";
-import type { Role } from "../effects.ts";
+import type { Place, Role } from "../effects.ts";
 import type { RequestId } from "../ids.ts";
 
 /** Why packets are held. */
@@ -19,6 +19,8 @@ export interface Shelf extends Purpose {
   readonly serial: number;
   readonly item: Manifest;
   readonly generations: ReadonlyMap<number, Generation>;
+  /** Partial generations of kept data that the fleet says are polluted. They go to nobody until they are verified. */
+  readonly suspects: ReadonlySet<number>;
   /** Independent packets, over all generations. */
   readonly rank: number;
   /** Every generation is decoded and has matched its hash. */
@@ -31,4 +33,12 @@ export interface Shelf extends Purpose {
 
 export function isCarriedFor(shelf: Shelf, request: RequestId): boolean {
   return shelf.role === "transit" && (shelf.request ?? request) === request;
+}
+
+export function sendableGeneration(shelf: Shelf, index: number): Generation | undefined {
+  return shelf.suspects.has(index) ? undefined : shelf.generations.get(index);
+}
+
+export function placeOf(shelf: Shelf, generation: number): Place {
+  return { shelf: shelf.serial, generation };
 }

@@ -2,44 +2,12 @@ import { Generation } from "../coding/generation.ts";
 import type { Catalogue } from "../content/catalogue.ts";
 import { symbolsIn } from "../content/layout.ts";
 import type { Manifest } from "../content/manifest.ts";
-import type { PayloadSource, Place, RemovalReason, Role } from "../effects.ts";
+import type { PayloadSource, RemovalReason, Role } from "../effects.ts";
 import type { ItemId, RequestId } from "../ids.ts";
 import { Multimap } from "../multimap.ts";
 import type { Runtime } from "../runtime.ts";
-import { bytes, id, optional, real, struct, word, type Codec, type ValueOf } from "../wire/codec.ts";
-import type { Section } from "./ledger.ts";
-import { isCarriedFor, type Purpose, type Shelf } from "./shelf.ts";
-
-class OwnedShelf implements Shelf {
-  readonly serial: number;
-  readonly item: Manifest;
-  role: Role;
-  request: string | undefined;
-  readonly generations = new Map<number, Generation>();
-  rank = 0;
-  gains = 0;
-  usedAt = 0;
-  checksPending = 0;
-
-  constructor(serial: number, item: Manifest, purpose: Purpose) {
-    this.serial = serial;
-    this.item = item;
-    this.role = purpose.role;
-    this.request = purpose.request;
-  }
-
-  get isWhole(): boolean {
-    return this.rank === this.item.symbols && this.checksPending === 0;
-  }
-}
-
-const shelfCodec = struct({ item: id, role: word("kept", "transit", "cache"), request: optional(id), usedAt: real });
-
-type Rows = Pick<Generation, "toBytes">;
-const rowsCodec: Codec<Rows> = {
-  write: (rows) => rows.toBytes(),
-  read: (data) => ({ toBytes: () => bytes().read(data) }),
-};
+import { OwnedShelf, ShelfRecords } from "./shelf-records.ts";
+import { isCarriedFor, placeOf, type Purpose, type Shelf } from "./shelf.ts";
 
 /**
  * Everything that this node holds. Every change of coefficients is made here, along with the effect that makes the
@@ -48,8 +16,7 @@ const rowsCodec: Codec<Rows> = {
 export class Shelves {
   readonly #runtime: Runtime;
   readonly #changed: (shelf: Shelf) => void;
-  readonly #storedShelves: Section<ValueOf<typeof shelfCodec>>;
-  readonly #storedGenerations: Section<Rows>;
+  readonly #records: ShelfRecords;
   readonly #bySerial = new Map<number, OwnedShelf>();
   readonly #byItem = new Multimap<ItemId, OwnedShelf>();
   #lastSerial = 0;
@@ -58,18 +25,8 @@ export class Shelves {
   constructor(runtime: Runtime, catalogue: Catalogue, changed: (shelf: Shelf) => void) {
     this.#runtime = runtime;
     this.#changed = changed;
-    this.#storedShelves = runtime.ledger.section("shelf", shelfCodec);
-    this.#storedGenerations = runtime.ledger.section("generation", rowsCodec);
-    for (const [serial, saved] of this.#storedShelves.restore()) {
-      this.#register(Number(serial), catalogue.get(saved.item)!, saved).usedAt = saved.usedAt;
-    }
-    for (const [key, rows] of this.#storedGenerations.restore()) {
-      const [serial, index] = key.split("/").map(Number) as [number, number];
-      const shelf = this.#bySerial.get(serial)!;
-      const generation = Generation.fromBytes(symbolsIn(shelf.item, index), rows.toBytes());
-      shelf.generations.set(index, generation);
-      this.#count(shelf, generation.rank);
-    }
+    this.#records = new ShelfRecords(runtime.ledger);
+    for (const shelf of this.#records.restore(catalogue)) this.#register(shelf);
   }
 
   get storedBytes(): number {
@@ -78,6 +35,10 @@ export class Shelves {
 
   all(): Iterable<Shelf> {
     return this.#bySerial.values();
+  }
+
+  get(serial: number): Shelf | undefined {
+    return this.#bySerial.get(serial);
   }
 
   of(item: Manifest): readonly Shelf[] {
@@ -103,25 +64,29 @@ export class Shelves {
   }
 
   findOrCreate(item: Manifest, purpose: Purpose): Shelf {
-    return this.find(item, purpose) ?? this.#save(this.#register(this.newSerial(), item, purpose));
+    const found = this.find(item, purpose);
+    if (found) return found;
+    const shelf = this.#register(new OwnedShelf(this.newSerial(), item, purpose));
+    this.#records.save(shelf);
+    return shelf;
   }
 
   /** Takes on an item whose symbols and proofs have been stored under `serial` already. */
   adoptWhole(serial: number, item: Manifest, purpose: Purpose): void {
-    const shelf = this.#register(serial, item, purpose);
+    const shelf = this.#register(new OwnedShelf(serial, item, purpose));
     for (let index = 0; index < item.generations; index++) {
       shelf.generations.set(index, Generation.decoded(symbolsIn(item, index)));
-      this.#saveGeneration(shelf, index);
+      this.#records.saveGeneration(shelf, index);
     }
     this.#count(shelf, item.symbols);
-    this.#changed(this.#save(shelf));
+    this.#touch(shelf);
   }
 
   relabel(shelf: Shelf, role: Role): void {
     const owned = this.#own(shelf);
     owned.role = role;
     owned.request = undefined;
-    this.#changed(this.#save(owned));
+    this.#touch(owned);
   }
 
   markUsed(shelf: Shelf): void {
@@ -137,32 +102,44 @@ export class Shelves {
     this.#runtime.emit({ kind: "putPayload", place, slot: generation.rank, payload });
     generation.append(coefficients);
     if (generation.rank === generation.symbols) {
-      owned.checksPending++;
+      owned.unchecked.add(index);
       this.#runtime.emit({ kind: "rewritePayloads", place, slots: generation.rank, matrix: generation.decode() });
       this.#runtime.emit({ kind: "checkHash", item: owned.item, place });
     }
     owned.gains++;
     owned.usedAt = this.#runtime.now;
     this.#count(owned, 1);
-    this.#saveGeneration(owned, index);
-    this.#changed(this.#save(owned));
+    this.#records.saveGeneration(owned, index);
+    this.#touch(owned);
   }
 
-  /** The answer to a `checkHash` effect. */
-  onChecked(place: Place, matches: boolean): void {
-    const shelf = this.#bySerial.get(place.shelf);
-    if (!shelf) return;
-    shelf.checksPending = Math.max(0, shelf.checksPending - 1);
-    if (matches) this.#changed(shelf);
-    else this.dropGeneration(shelf, place.generation, "hash-mismatch");
+  markVerified(shelf: Shelf, index: number): void {
+    const owned = this.#own(shelf);
+    owned.unchecked.delete(index);
+    // It has been held back, so it is news to peers.
+    if (owned.suspects.delete(index)) owned.gains++;
+    this.#touch(owned);
+  }
+
+  /** Drops what is not verified of a generation. Kept data is only held back: no word of a peer's can remove that. */
+  flushUnverified(item: Manifest, index: number): void {
+    for (const shelf of this.#byItem.get(item.id)) {
+      const generation = shelf.generations.get(index);
+      if (!generation || generation.rank === generation.symbols) continue;
+      if (shelf.role !== "kept") {
+        this.dropGeneration(shelf, index, "polluted");
+        continue;
+      }
+      shelf.suspects.add(index);
+      this.#touch(shelf);
+    }
   }
 
   /** Folds an innovative packet into those held of its generation, which must be some. */
   mix(shelf: Shelf, index: number, coefficients: Uint8Array, extra: PayloadSource): void {
-    const generation = shelf.generations.get(index)!;
-    const matrix = generation.mix(coefficients, this.#runtime.random);
+    const matrix = shelf.generations.get(index)!.mix(coefficients, this.#runtime.random);
     this.#runtime.emit({ kind: "rewritePayloads", place: placeOf(shelf, index), slots: matrix.length, matrix, extra });
-    this.#saveGeneration(shelf, index);
+    this.#records.saveGeneration(shelf, index);
   }
 
   /** Gives up one packet of a generation: `exactly` that one, or else one's worth by recoding the rest. */
@@ -174,7 +151,7 @@ export class Shelves {
     const matrix = exactly ? generation.remove(exactly) : generation.shrink(slots - 1, this.#runtime.random);
     if (!matrix) return;
     this.#runtime.emit({ kind: "rewritePayloads", place: placeOf(shelf, index), slots, matrix });
-    this.#saveGeneration(shelf, index);
+    this.#records.saveGeneration(shelf, index);
     this.#removed(this.#own(shelf), 1, reason);
   }
 
@@ -184,7 +161,8 @@ export class Shelves {
   }
 
   drop(shelf: Shelf, reason: RemovalReason): void {
-    const owned = this.#own(shelf);
+    const owned = this.#bySerial.get(shelf.serial);
+    if (!owned) return;
     const packets = [...owned.generations.keys()].reduce((sum, index) => sum + this.#erase(owned, index), 0);
     this.#removed(owned, packets, reason);
     if (this.#bySerial.has(owned.serial)) this.#unregister(owned);
@@ -199,10 +177,12 @@ export class Shelves {
   }
 
   #erase(shelf: OwnedShelf, index: number): number {
+    const { item } = shelf;
     const slots = shelf.generations.get(index)?.rank ?? 0;
     shelf.generations.delete(index);
-    this.#storedGenerations.erase(`${shelf.serial}/${index}`);
-    const { item } = shelf;
+    shelf.suspects.delete(index);
+    shelf.unchecked.delete(index);
+    this.#records.saveGeneration(shelf, index);
     this.#runtime.emit({ kind: "erasePayloads", place: placeOf(shelf, index), slots });
     if (!this.hasProof(item, index)) this.#runtime.emit({ kind: "eraseProof", item, generation: index });
     return slots;
@@ -211,23 +191,23 @@ export class Shelves {
   #removed(shelf: OwnedShelf, packets: number, reason: RemovalReason): void {
     this.#count(shelf, -packets);
     if (packets > 0) this.#runtime.emit({ kind: "removed", item: shelf.item, role: shelf.role, packets, reason });
+    this.#touch(shelf);
     // An empty kept shelf stays, as the reservation for what is still to come.
     if (shelf.rank === 0 && shelf.role !== "kept") this.#unregister(shelf);
-    this.#changed(shelf);
   }
 
-  #register(serial: number, item: Manifest, purpose: Purpose): OwnedShelf {
-    const shelf = new OwnedShelf(serial, item, purpose);
-    this.#bySerial.set(serial, shelf);
-    this.#byItem.add(item.id, shelf);
-    this.#lastSerial = Math.max(this.#lastSerial, serial);
+  #register(shelf: OwnedShelf): OwnedShelf {
+    this.#bySerial.set(shelf.serial, shelf);
+    this.#byItem.add(shelf.item.id, shelf);
+    this.#lastSerial = Math.max(this.#lastSerial, shelf.serial);
+    this.#storedBytes += shelf.rank * shelf.item.symbolBytes;
     return shelf;
   }
 
   #unregister(shelf: OwnedShelf): void {
     this.#bySerial.delete(shelf.serial);
     this.#byItem.delete(shelf.item.id, shelf);
-    this.#storedShelves.erase(String(shelf.serial));
+    this.#records.erase(shelf);
   }
 
   #own(shelf: Shelf): OwnedShelf {
@@ -241,17 +221,8 @@ export class Shelves {
     this.#storedBytes += packets * shelf.item.symbolBytes;
   }
 
-  #save(shelf: OwnedShelf): OwnedShelf {
-    const { role, request, usedAt } = shelf;
-    this.#storedShelves.save(String(shelf.serial), { item: shelf.item.id, role, request, usedAt });
-    return shelf;
+  #touch(shelf: OwnedShelf): void {
+    this.#records.save(shelf);
+    this.#changed(shelf);
   }
-
-  #saveGeneration(shelf: Shelf, index: number): void {
-    this.#storedGenerations.save(`${shelf.serial}/${index}`, shelf.generations.get(index)!);
-  }
-}
-
-export function placeOf(shelf: Shelf, generation: number): Place {
-  return { shelf: shelf.serial, generation };
 }

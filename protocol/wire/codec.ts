@@ -42,8 +42,10 @@ export function text(maxLength: number): Codec<string> {
 }
 
 /** Bytes that hold a whole number of units. */
-export function bytes(unitBytes = 1): Codec<Uint8Array> {
-  return plain(`units of ${unitBytes} bytes`, (data) => data instanceof Uint8Array && data.length % unitBytes === 0);
+export function bytes(unitBytes = 1, maxBytes = 65_535): Codec<Uint8Array> {
+  const fits = (data: unknown): boolean =>
+    data instanceof Uint8Array && data.length % unitBytes === 0 && data.length <= maxBytes;
+  return plain(`up to ${maxBytes} bytes in units of ${unitBytes}`, fits);
 }
 
 export function exactBytes(length: number): Codec<Uint8Array> {

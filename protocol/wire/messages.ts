@@ -20,7 +20,7 @@ const generation = integer(0, 65_535);
 
 /** A message's number on the wire is its position here, so new messages go at the end. */
 const MESSAGES = {
-  hello: struct({ version: uint32, oldestVersion: uint32, fleet: id, node: id, digests: bytes(4) }),
+  hello: struct({ version: uint32, oldestVersion: uint32, digests: bytes(4) }),
   policy: struct({ topic: text(32), body: bytes() }),
 
   digests: struct({ table, prefix, digests: exactBytes(4 * RANGE_FANOUT) }),
@@ -28,7 +28,10 @@ const MESSAGES = {
   ask: struct({ table, keys: bytes(ID_BYTES) }),
   entries: struct({
     table,
-    entries: list(struct({ body: bytes(), lifetimeSeconds: optional(uint32) }), MAX_ENTRIES_PER_MESSAGE),
+    entries: list(
+      struct({ body: bytes(1, LIMITS.entryBytes), lifetimeSeconds: optional(uint32) }),
+      MAX_ENTRIES_PER_MESSAGE,
+    ),
   }),
   over: struct({ inStep: flag }),
 

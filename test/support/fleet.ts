@@ -1,6 +1,6 @@
 import { Agent } from "../../agent/agent.ts";
 import { publishItem, readItem } from "../../agent/items.ts";
-import { seededRandom } from "../../agent/random.ts";
+import { seededCredentials, seededRandom, seededSuite } from "../../agent/random.ts";
 import { loadScenario } from "../../agent/replay/scenario.ts";
 import { MemoryBackend } from "../../agent/store/memory-backend.ts";
 import { Store } from "../../agent/store/store.ts";
@@ -9,13 +9,29 @@ import { rateModel } from "../../hardware/emulated/link-models.ts";
 import { VirtualClock } from "../../hardware/emulated/virtual-clock.ts";
 import { World } from "../../hardware/emulated/world.ts";
 import { concatBytes } from "../../protocol/bytes.ts";
-import { deriveId } from "../../protocol/ids.ts";
+import { readId } from "../../protocol/ids.ts";
+import { signingKeys } from "../../protocol/trust/keys.ts";
+import { nominalSuite } from "../../protocol/trust/nominal-suite.ts";
+import { issueLicence } from "../../protocol/trust/real-suite.ts";
 import { policyNamed } from "../../protocol/policies/registry.ts";
 import { contentOf } from "./seeded.ts";
 
-export const idOf = (name) => deriveId("test node", name);
+/** The node named "gateway" is the founder. */
+export const credentialsOf = (name) => seededCredentials("test", name, "gateway");
 
-/** Real agents with full payloads, in virtual time. Nodes go by name. */
+const ids = new Map();
+export function idOf(name) {
+  if (!ids.has(name)) ids.set(name, readId(signingKeys(credentialsOf(name).nodeSeed).publicKey));
+  return ids.get(name);
+}
+
+/** Each node has a right of its own to publish, unless the credentials say otherwise. */
+export function suiteOf(name, credentials = {}, ...labels) {
+  const licence = issueLicence(seededSuite(credentialsOf("gateway")).node, contentOf(32, `licence of ${name}`));
+  return seededSuite({ ...credentialsOf(name), licence, ...credentials }, ...labels);
+}
+
+/** Real agents with full payloads and real cryptography, in virtual time. Nodes go by name. */
 export class Fleet {
   clock = new VirtualClock();
   members = new Map();
@@ -33,22 +49,22 @@ export class Fleet {
     const previous = this.members.get(name);
     await previous?.agent.stop();
     const all = { ...this.defaults, backend: new MemoryBackend(), ...previous?.options, ...options };
-    const { backend, policy = "dac", set = [], settings = {} } = all;
+    const { backend, policy = "dac", set = [], settings = {}, credentials, nominal } = all;
     const tuning = await loadScenario({ overrides: set });
     const events = [];
     const agent = await Agent.open({
       settings: {
         id: idOf(name),
         name,
-        fleet: deriveId("test fleet"),
         gateway: false,
         quotaBytes: Infinity,
         ...nodeTuning(tuning),
         ...settings,
       },
       policy: typeof policy === "string" ? policyNamed(policy, policySettings(tuning)) : policy,
+      suite: nominal ? nominalSuite(idOf(name), idOf("gateway")) : suiteOf(name, credentials, this.clock.now()),
       random: seededRandom(name, this.clock.now()),
-      store: await Store.open(backend),
+      store: new Store(backend),
       clock: this.clock,
       commitSeconds: 1,
       onEvent: (event) => events.push(event),

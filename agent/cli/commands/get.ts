@@ -19,12 +19,22 @@ export async function get(flags: CommonFlags & { output?: string; wait?: number 
   const save = output === undefined ? undefined : await saverFor(output);
   const client = new Client(homeAt(flags.home));
 
+  const giveUpAtMs = performance.now() + (wait ?? 0) * 1000;
   let report = await client.request(target);
-  if (wait !== undefined && !report.complete) report = await waitFor(client, report, wait);
-  if (report.state === "no-room") throw new InputError(`${target} ${waitingFor(report)}`);
-  if (report.complete && save) {
-    await save(await client.content(report.id!));
-    await client.collected(target);
+  for (let isSaved = false; !isSaved;) {
+    report = await waitFor(client, report, giveUpAtMs);
+    if (report.state === "no-room") throw new InputError(`${target} ${waitingFor(report)}`);
+    if (!report.complete || !save) break;
+    try {
+      await save(await client.content(report.id!));
+      await client.collected(target);
+      isSaved = true;
+    } catch (error) {
+      // Reading may have found damage, which is then fetched again. Bytes sent down a pipe cannot be taken back.
+      report = (await client.progress(target)) ?? report;
+      if (report.complete || output === "-") throw error;
+      note(`Part of ${target} was damaged in the store, and is being fetched again.`);
+    }
   }
 
   if (!report.complete && wait !== undefined) process.exitCode = EXIT.stillWaiting;
@@ -32,8 +42,7 @@ export async function get(flags: CommonFlags & { output?: string; wait?: number 
   printResult(flags, report, () => [describe(report, output)]);
 }
 
-async function waitFor(client: Client, first: RequestReport, seconds: number): Promise<RequestReport> {
-  const giveUpAtMs = performance.now() + seconds * 1000;
+async function waitFor(client: Client, first: RequestReport, giveUpAtMs: number): Promise<RequestReport> {
   const progress = new Progress();
   let report = first;
   try {

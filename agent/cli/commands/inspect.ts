@@ -68,7 +68,7 @@ function peerRow(peer: PeerReport): string[] {
     String(peer.contacts),
     (peer.contactsPerSecond * 86_400).toFixed(1),
     formatSize(peer.meanBytesPerContact),
-    peer.inCommunity ? "yes" : "no",
+    peer.revoked ? "revoked" : peer.inCommunity ? "yes" : "no",
     peer.centrality?.toFixed(2) ?? "-",
     peer.boundBytes === null ? "-" : formatSize(peer.boundBytes),
     String(peer.cachedItems ?? "-"),

@@ -5,6 +5,7 @@
 // 3. A requester or relay caches a passing packet with a chance equal to its centrality, unless the community already
 //    caches as much as the caching cost allows. At its caching bound it mixes the packet in.
 // 4. When a cache meets a member of its community, packets move towards the nodes that greedy selection picks.
+import { paddedBytes } from "../../content/layout.ts";
 import type { Manifest } from "../../content/manifest.ts";
 import type { Request } from "../../content/requests.ts";
 import type { Role } from "../../effects.ts";
@@ -22,8 +23,8 @@ export interface DacSettings {
   readonly replicas: number;
   /**
    * The paper keeps each request's packets to that request, and a requester caches only passively. With this, any
-   * packets held serve any requester met, requests for one item share their relays' packets, and a collected item
-   * stays as cache.
+   * packets held serve any requester met, any whole copy sends by relays as a gateway does, requests for one item
+   * share their relays' packets, and a collected item stays as cache.
    */
   readonly reuseCopies: boolean;
   /**
@@ -85,13 +86,17 @@ export class Dac implements Policy {
         return [];
       case "inStep":
         return this.#dropSurplus(peer);
+      case "spent":
+        return this.#isInTheWay(event.offer.from)
+          ? [{ kind: "drop", shelf: event.offer.from, reason: "handed-over" }]
+          : [];
     }
   }
 
   offers(peer: NodeId, item: Manifest): readonly Offer[] {
     const offers: Offer[] = [];
     const shelves = this.#view.shelves.of(item).filter((shelf) => shelf.rank > 0);
-    const source = shelves.find((shelf) => shelf.isWhole && shelf.role === "kept");
+    const source = shelves.find((shelf) => shelf.isWhole && (shelf.role === "kept" || this.reusesCopies));
     const sending = this.#sending;
 
     for (const request of this.#view.requests.openFor(item)) {
@@ -150,6 +155,14 @@ export class Dac implements Policy {
     if (role === "cache")
       return unselected ?? (oldest && now - oldest.usedAt > settings.deadlineSeconds ? oldest : undefined);
     return unselected ?? oldest ?? (role === "kept" ? leastRecentlyUsed(evictable) : undefined);
+  }
+
+  /** A relay with no room for all that it carries must let go of what it has passed on, or it could never bring the rest. */
+  #isInTheWay(shelf: Shelf): boolean {
+    const { shelves, quota, settings } = this.#view;
+    if (shelf.role !== "transit" || shelf.isWhole || settings.quotaBytes === Infinity) return false;
+    const carried = [...shelves.all()].filter(({ role }) => role === "transit");
+    return carried.reduce((bytes, { item }) => bytes + paddedBytes(item), 0) > quota.keepableBytes;
   }
 
   #mayServe(shelf: Shelf, request: Request): boolean {

@@ -28,7 +28,7 @@ export class Placement {
 
   /** A node caches while its rank is below its bound, so a fraction of a packet counts as one. */
   boundPackets(record: CitRecord, item: Manifest): number {
-    if (record.gateway || record.node === item.publisher) return 0;
+    if (record.gateway || record.node === item.origin) return 0;
     return this.#isBounded ? Math.ceil(cachingBound(record.boundBytes, item)) : item.symbols;
   }
 

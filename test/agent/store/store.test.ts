@@ -13,7 +13,7 @@ describe.each([
   ["LevelDB", () => LevelBackend.open(scratch().path("store"))],
 ])("a store in %s", (_, open) => {
   it("reads the latest change, whether staged, being written or written", async () => {
-    const store = await Store.open(await open());
+    const store = new Store(await open());
     store.put("k", bytes("one"));
     const first = store.commit([], false);
     store.put("k", bytes("two"));
@@ -29,7 +29,7 @@ describe.each([
   });
 
   it("lists records and nothing else", async () => {
-    const store = await Store.open(await open());
+    const store = new Store(await open());
     store.put("payload/1", bytes("p"));
     await store.commit(
       [
@@ -42,13 +42,6 @@ describe.each([
     expect((await store.records()).map(([key, value]) => [key, textOf(value)])).toEqual([["want/😀", "w"]]);
     await store.close();
   });
-});
-
-it("refuses a store of another format, and leaves it untouched", async () => {
-  const backend = new MemoryBackend();
-  await backend.write(new Map([["format", bytes("2")]]));
-  await expect(Store.open(backend)).rejects.toThrow(/has format "2" .* upgrade driftcache/);
-  expect(await backend.entries("")).toEqual([["format", bytes("2")]]);
 });
 
 it("keeps packets, manifests, requests, the CIT and contact history in LevelDB over a restart", async () => {

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Framing, WINDOW_CHUNKS } from "../../../hardware/ble/framing.ts";
-import { LIMITS } from "../../../protocol/limits.ts";
+import { LINK_FRAME_BYTES } from "../../../hardware/link.ts";
 
 function takeChunks(from: Framing, fullOnly = false): Buffer[] {
   const chunks: Buffer[] = [];
@@ -41,7 +41,7 @@ test("frames arrive whole and in order both ways, at any chunk size", () => {
 
 test("a sender stops at the window until the receiver grants more", () => {
   const [sender, receiver] = pair();
-  sender.enqueue(new Uint8Array(LIMITS.frameBytes));
+  sender.enqueue(new Uint8Array(LINK_FRAME_BYTES));
   const chunks = takeChunks(sender);
   expect(chunks).toHaveLength(WINDOW_CHUNKS);
   for (const chunk of chunks.slice(0, 5)) receiver.receive(chunk);
@@ -77,10 +77,12 @@ test("a link is idle only when both ends are and nothing is queued", () => {
   expect([left.bothIdle, right.bothIdle]).toEqual([true, true]);
 });
 
-test.for([0, LIMITS.frameBytes + 1])("a frame of %i bytes is refused by either end", (frameBytes) => {
+test.for([0, LINK_FRAME_BYTES + 1])("a frame of %i bytes is not sent", (frameBytes) => {
   expect(() => new Framing(244).enqueue(new Uint8Array(frameBytes))).toThrow(`got ${frameBytes}`);
-  const chunk = Buffer.from([0, 0, frameBytes >>> 8, frameBytes & 0xff]);
-  expect(() => new Framing(244).receive(chunk)).toThrow(`got ${frameBytes}`);
+});
+
+test("a frame of no bytes is refused on arrival", () => {
+  expect(() => new Framing(244).receive(Buffer.from([0, 0, 0, 0]))).toThrow("got 0");
 });
 
 test("a chunk too short for its header is refused", () => {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { LIMITS } from "../../../protocol/limits.ts";
+import { LINK_FRAME_BYTES } from "../../../hardware/link.ts";
 import { CONNECTED, DISCONNECTED, hex, type BareHost } from "../air/bare-host.ts";
 import { attachBareHost, startAir } from "../air/stage.ts";
 import { A, B, C, Member } from "./member.ts";
@@ -10,7 +10,7 @@ const ORDERLY_STORY = /^(contactStarted( linkOpened closed)* contactEnded ?)+$/;
 describe.concurrent("noble and bleno on air", () => {
   test("three members exchange frames from 1 byte to the limit, both ways and in both roles", async (context) => {
     const nodes = [A, B, C];
-    const frameSizes = [1, 2, 239, 240, 241, 242, 243, 5000, LIMITS.frameBytes, 3];
+    const frameSizes = [1, 2, 239, 240, 241, 242, 243, 5000, LINK_FRAME_BYTES, 3];
     const { air } = await startAir(context, nodes);
     const members = nodes.map((node) => new Member(context, air.socketPath(node), node, { frameSizes }));
     const pairs = members.flatMap((member, index) =>

@@ -17,7 +17,7 @@ async function flood(model, seconds) {
         return {
           frame: () => result.arrivals[node].push(clock.now()),
           turn() {
-            link.send(new Uint8Array(16), 1000);
+            link.send(new Uint8Array(16), true, 984);
             link.requestTurn();
           },
           closed() {},

@@ -1,8 +1,9 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { MAX_GENERATIONS, layoutOf, paddedBytes } from "../../../protocol/content/layout.ts";
-import { canonicalName, decodeManifest, encodeManifest } from "../../../protocol/content/manifest.ts";
+import { canonicalName, decodeManifest, signManifest } from "../../../protocol/content/manifest.ts";
 import { generationHash, merkleTree, proofLeadsToRoot } from "../../../protocol/content/merkle.ts";
+import { idOf, suiteOf } from "../../support/fleet.ts";
 import { forAll } from "../../support/seeded.ts";
 
 it.each([
@@ -44,15 +45,9 @@ it("accepts a generation's proof at its own place only, and only untouched", () 
 });
 
 it("refuses a manifest with more generations than an offer can describe", () => {
-  const fields = {
-    name: "x",
-    version: 1,
-    size: 2 ** 30,
-    symbolBytes: 256,
-    root: new Uint8Array(32),
-    publisher: "0".repeat(16),
-  };
-  expect(() => decodeManifest(encodeManifest(fields))).toThrow(/2048 generations/);
+  const contents = { ...layoutOf(2 ** 30, 256), root: new Uint8Array(32), salt: idOf("a") };
+  const body = signManifest({ name: "x", version: 1, origin: idOf("a") }, contents, suiteOf("a").publisher);
+  expect(() => decodeManifest(body)).toThrow(/2048 generations/);
 });
 
 it("takes an accent to be the same however it was typed", () => {

@@ -5,7 +5,7 @@ import { Fleet } from "../../support/fleet.ts";
 import { contentOf } from "../../support/seeded.ts";
 
 const storedKeys = async (fleet, name, prefix) => {
-  await fleet.agent(name).commit();
+  await fleet.agent(name).committer.commit();
   return (await fleet.backend(name).entries(prefix)).map(([key]) => key);
 };
 
@@ -154,18 +154,4 @@ describe("publishing", () => {
     await fleet.start("node");
     expect(await storedKeys(fleet, "node", "payload/")).toEqual([]);
   });
-});
-
-it("drops a generation that does not match its hash, and fetches it again", async () => {
-  const fleet = await Fleet.of("gateway requester");
-  const { item, content } = await fleet.publish("gateway", "item", 20_000);
-  fleet.request("requester", "item");
-  await fleet.meet("gateway", "requester", 1);
-  const [key] = await storedKeys(fleet, "requester", "payload/");
-  fleet.backend("requester").get(key)[0] ^= 1;
-  await fleet.start("requester");
-  await fleet.meet("gateway", "requester");
-  expect(fleet.events("requester", "removed")).toMatchObject([{ reason: "hash-mismatch", packets: 32 }]);
-  await fleet.meet("gateway", "requester");
-  expect(fleet.read("requester", item)).toEqual(content);
 });

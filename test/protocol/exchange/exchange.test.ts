@@ -1,7 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { rateModel, slotModel } from "../../../hardware/emulated/link-models.ts";
-import { deriveId } from "../../../protocol/ids.ts";
 import { encodeFrames } from "../../../protocol/wire/messages.ts";
 import { Fleet, idOf } from "../../support/fleet.ts";
 import { forAll } from "../../support/seeded.ts";
@@ -120,19 +119,10 @@ it("resumes with any peer, and takes nothing twice", async () => {
 });
 
 describe("a peer that breaks the protocol", () => {
-  const hello = {
-    type: "hello",
-    version: 1,
-    oldestVersion: 1,
-    fleet: deriveId("test fleet"),
-    node: idOf("peer"),
-    digests: new Uint8Array(),
-  };
+  const hello = { type: "hello", version: 1, oldestVersion: 1, digests: new Uint8Array() };
 
   it.each([
     ["version: the peer speaks protocol 2 to 3", [{ ...hello, version: 3, oldestVersion: 2 }]],
-    ["identity: the peer is of another fleet", [{ ...hello, fleet: deriveId("other") }]],
-    ["identity: the peer is not the node", [{ ...hello, node: idOf("other") }]],
     ["order: hello must come first", [{ type: "done", offer: 1 }]],
     ["malformed", [hello, { type: "entries", table: 1, entries: [{ body: Uint8Array.of(1, 2) }] }]],
   ])("loses its link with %s", async (reason, messages) => {

@@ -3,21 +3,20 @@ import { describe, expect, it } from "vitest";
 import { NO_BYTES } from "../../../protocol/bytes.ts";
 import { layoutOf } from "../../../protocol/content/layout.ts";
 import { recordCodec } from "../../../protocol/social/record.ts";
-import { encode } from "../../../protocol/wire/codec.ts";
+import { nominalSuite } from "../../../protocol/trust/nominal-suite.ts";
+import { encodeSigned } from "../../../protocol/trust/signed.ts";
 import { MemoryBackend } from "../../../agent/store/memory-backend.ts";
 import { Fleet, idOf } from "../../support/fleet.ts";
 import { contentOf, forAll } from "../../support/seeded.ts";
 
+// Thousands of records, so their signatures are only nominal.
+const nominal = { nominal: true };
+
 function record([origin, sequence]) {
+  const { node } = nominalSuite(idOf(`n${origin}`), idOf("gateway"));
   const standing = { centrality: sequence / 10, boundBytes: origin, familiars: NO_BYTES, community: NO_BYTES };
-  return encode(recordCodec, {
-    node: idOf(`n${origin}`),
-    sequence,
-    name: "n",
-    gateway: false,
-    ...standing,
-    inventory: NO_BYTES,
-  });
+  const fields = { nodeKey: node.publicKey, sequence, name: "n", gateway: false, ...standing, inventory: NO_BYTES };
+  return encodeSigned(recordCodec, fields, "record", node);
 }
 
 const stamps = fc.array(fc.tuple(fc.nat(600), fc.integer({ min: 1, max: 9 })), { maxLength: 900, size: "max" });
@@ -39,8 +38,8 @@ describe("the CIT", () => {
   it("keeps each node's newest record, whatever the order and however often it hears them", async () => {
     await forAll(
       fc.asyncProperty(stamps, async (heard) => {
-        const fleet = await Fleet.of("a");
-        const twin = await Fleet.of("a");
+        const fleet = await Fleet.of("a", nominal);
+        const twin = await Fleet.of("a", nominal);
         hear(fleet, "a", heard);
         hear(twin, "a", [...heard.toReversed(), ...heard]);
         expect(sequences(fleet, "a")).toEqual(newestOf(heard));
@@ -54,7 +53,7 @@ describe("the CIT", () => {
   it("is the same at both ends after a contact: the newest of either", async () => {
     await forAll(
       fc.asyncProperty(stamps, stamps, stamps, async (shared, onlyA, onlyB) => {
-        const fleet = await Fleet.of("a b");
+        const fleet = await Fleet.of("a b", nominal);
         hear(fleet, "a", [...shared, ...onlyA]);
         hear(fleet, "b", [...shared, ...onlyB]);
         await fleet.meet("a", "b");
@@ -67,7 +66,7 @@ describe("the CIT", () => {
 
   it("gains from a contact that is cut anywhere, and loses nothing by it", async () => {
     const all = Array.from({ length: 500 }, (_, origin) => [origin, 2]);
-    const fleet = await Fleet.of("a b");
+    const fleet = await Fleet.of("a b", nominal);
     hear(fleet, "a", all);
     const sizes = [];
     while (sequences(fleet, "b").size < all.length && sizes.length < 20) {
@@ -100,17 +99,17 @@ describe("the CIT", () => {
 });
 
 it("spends bytes on what differs between two catalogues, not on their size", async () => {
-  const fleet = await Fleet.of("a b");
-  const announce = (name, from, to) =>
-    fleet.agent(name).act(({ catalogue }) => {
+  const fleet = await Fleet.of("gateway b", nominal);
+  const announce = (from, to) =>
+    fleet.agent("gateway").act(({ catalogue }) => {
       for (let i = from; i < to; i++)
-        catalogue.table.issue(catalogue.nextManifest(`item ${i}`, layoutOf(i), contentOf(32)));
+        catalogue.publish(`item ${i}`, { ...layoutOf(i), root: contentOf(32), salt: idOf("b") });
     });
-  announce("a", 0, 5000);
-  const first = await fleet.meet("a", "b");
-  announce("b", 5000, 5001);
-  const second = await fleet.meet("a", "b");
-  expect(fleet.node("a").catalogue.items()).toHaveLength(5001);
-  expect(first.controlBytes).toBeGreaterThan(250_000);
-  expect(second.controlBytes).toBeLessThan(1500);
+  announce(0, 5000);
+  const first = await fleet.meet("gateway", "b", 200);
+  announce(5000, 5001);
+  const second = await fleet.meet("gateway", "b");
+  expect(fleet.node("b").catalogue.items()).toHaveLength(5001);
+  expect(first.controlBytes).toBeGreaterThan(500_000);
+  expect(second.controlBytes).toBeLessThan(2500);
 });

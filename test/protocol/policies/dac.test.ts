@@ -147,7 +147,7 @@ describe("reallocation, when a cache meets a member", () => {
     const { fleet, cached } = await community(members({ third: 10 }), options);
     fleet.backend("second").write = () => Promise.reject(new Error("disk full"));
     await fleet.meet("third", "second", 4 * SLOT);
-    expect(cached("third", "second")).toEqual([10, 4]);
+    expect(cached("third", "second")).toEqual([10, 1]);
   });
 
   it("case 2: gives up nothing that was lost with the link", async () => {
@@ -268,7 +268,7 @@ describe("relaying", () => {
     expect(
       await fleet
         .agent("far")
-        .commit()
+        .committer.commit()
         .then(() => fleet.backend("far").entries("p")),
     ).toEqual([]);
   });

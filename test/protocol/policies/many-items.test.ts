@@ -11,7 +11,7 @@ const NAMES = ["a", "b", "c", "d", "e", "f"];
 
 /** Every stored payload is the combination of the true symbols that its coefficients say, and nothing else is stored. */
 async function expectStoreToMatch(fleet, name, contents) {
-  await fleet.agent(name).commit();
+  await fleet.agent(name).committer.commit();
   const expected = new Map();
   for (const { serial, item, generations } of fleet.node(name).shelves.all()) {
     const padded = Buffer.concat([contents.get(item.name)], item.symbols * item.symbolBytes);
@@ -24,7 +24,8 @@ async function expectStoreToMatch(fleet, name, contents) {
       );
     }
   }
-  const stored = await fleet.backend(name).entries("payload/");
+  // Less the MAC tag and the store's checksum.
+  const stored = (await fleet.backend(name).entries("payload/")).map(([key, value]) => [key, value.subarray(0, -12)]);
   expect(
     stored.filter(([key, payload]) => !expected.has(key) || Buffer.compare(payload, expected.get(key)) !== 0),
   ).toEqual([]);

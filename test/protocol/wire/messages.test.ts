@@ -11,7 +11,7 @@ const done = { type: "done", offer: 7 };
 
 it("reads back the messages that share a frame", () => {
   const messages = [
-    { type: "hello", version: 1, oldestVersion: 1, fleet: "f".repeat(16), node, digests: contentOf(12) },
+    { type: "hello", version: 1, oldestVersion: 1, digests: contentOf(12) },
     {
       type: "offer",
       offer: 1,

@@ -1,0 +1,35 @@
+import { InputError } from "../../protocol/errors.ts";
+import type { Node } from "../../protocol/node.ts";
+
+export interface Withdrawal {
+  readonly name: string;
+  readonly version: number;
+}
+
+export interface Revocation {
+  readonly revoked: string[];
+  readonly withdrawnItems: number;
+}
+
+export function withdraw(node: Node, target: string): Withdrawal {
+  node.decrees.assertFounder();
+  const item = node.catalogue.resolve(target);
+  if (!item) throw new InputError("no item has that name or id; see driftcache ls");
+  node.decrees.withdraw(item.name, item.version);
+  return { name: item.name, version: item.version };
+}
+
+/** A node's right to publish goes with it, as far as its items show which right that is. */
+export function revoke(node: Node, typed: string): Revocation {
+  const id = typed.trim().toLowerCase();
+  if (!/^[0-9a-f]{16}$/.test(id)) {
+    throw new InputError(
+      "an id is 16 hex digits; see driftcache peers for nodes, and driftcache ls --json for publishers",
+    );
+  }
+  const items = node.catalogue.items();
+  const publishers = items.filter(({ origin }) => origin === id).map(({ publisher }) => publisher);
+  const revoked = [...new Set([id, ...publishers])];
+  for (const each of revoked) node.decrees.revoke(each);
+  return { revoked, withdrawnItems: items.length - node.catalogue.table.size };
+}
