@@ -48,7 +48,7 @@ export class Fleet {
   async start(name, options = {}) {
     const previous = this.members.get(name);
     await previous?.agent.stop();
-    const all = { ...this.defaults, backend: new MemoryBackend(), ...previous?.options, ...options };
+    const all = { backend: new MemoryBackend(), ...this.defaults, ...previous?.options, ...options };
     const { backend, policy = "dac", set = [], settings = {}, credentials, nominal } = all;
     const tuning = await loadScenario({ overrides: set });
     const events = [];

@@ -181,6 +181,8 @@ export class Dac implements Policy {
     const decisions: Decision[] = [];
     for (const shelf of this.#view.shelves.all()) {
       if (shelf.role !== "cache" || this.#placement.reallocation(peer, shelf.item) !== "drop-if-surplus") continue;
+      const isNeeded = this.#view.requests.openFor(shelf.item).some(({ requester }) => requester === peer);
+      if (isNeeded && this.reusesCopies) continue;
       if (this.#placement.isCostReached(shelf.item)) decisions.push({ kind: "drop", shelf, reason: "surplus" });
     }
     return decisions;

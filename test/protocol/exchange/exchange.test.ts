@@ -3,7 +3,7 @@ import { describe, expect, it } from "vitest";
 import { rateModel, slotModel } from "../../../hardware/emulated/link-models.ts";
 import { encodeFrames } from "../../../protocol/wire/messages.ts";
 import { Fleet, idOf } from "../../support/fleet.ts";
-import { forAll } from "../../support/seeded.ts";
+import { forAllAsync } from "../../support/seeded.ts";
 
 const same = (a, b) => Buffer.compare(a, b) === 0;
 
@@ -28,7 +28,7 @@ describe("two nodes", () => {
 
   it("finish over contacts that are cut anywhere, with restarts between", async () => {
     const contacts = fc.array(fc.record({ tenths: fc.nat(12), restart: fc.constantFrom("gateway", "requester", "") }));
-    await forAll(
+    await forAllAsync(
       fc.asyncProperty(contacts, async (cuts) => {
         const fleet = await Fleet.of("gateway requester");
         const { item, content } = await fleet.publish("gateway", "item", 70_000);

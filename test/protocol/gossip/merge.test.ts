@@ -7,7 +7,7 @@ import { nominalSuite } from "../../../protocol/trust/nominal-suite.ts";
 import { encodeSigned } from "../../../protocol/trust/signed.ts";
 import { MemoryBackend } from "../../../agent/store/memory-backend.ts";
 import { Fleet, idOf } from "../../support/fleet.ts";
-import { contentOf, forAll } from "../../support/seeded.ts";
+import { contentOf, forAllAsync } from "../../support/seeded.ts";
 
 // Thousands of records, so their signatures are only nominal.
 const nominal = { nominal: true };
@@ -36,7 +36,7 @@ const newestOf = (heard) => new Map(heard.toSorted((x, y) => x[1] - y[1]));
 
 describe("the CIT", () => {
   it("keeps each node's newest record, whatever the order and however often it hears them", async () => {
-    await forAll(
+    await forAllAsync(
       fc.asyncProperty(stamps, async (heard) => {
         const fleet = await Fleet.of("a", nominal);
         const twin = await Fleet.of("a", nominal);
@@ -51,7 +51,7 @@ describe("the CIT", () => {
   });
 
   it("is the same at both ends after a contact: the newest of either", async () => {
-    await forAll(
+    await forAllAsync(
       fc.asyncProperty(stamps, stamps, stamps, async (shared, onlyA, onlyB) => {
         const fleet = await Fleet.of("a b", nominal);
         hear(fleet, "a", [...shared, ...onlyA]);

@@ -169,6 +169,14 @@ describe("reallocation, when a cache meets a member", () => {
     expect(reached.fleet.events("third", "removed")).toMatchObject([{ reason: "surplus", packets: 10 }]);
   });
 
+  it("case 3: first serves a peer that is asking for the item, with reuse-copies", async () => {
+    const set = ["dac.replicas=1", "dac.reuse-copies=true"];
+    const { fleet, item } = await community(members({ first: 16, second: 6, third: 10 }), { set });
+    fleet.request("fourth", "item");
+    await fleet.meet("third", "fourth", 4 * SLOT);
+    expect(fleet.rank("fourth", item, "kept")).toBe(4);
+  });
+
   it("case 4: does nothing if only this node is selected", async () => {
     const { fleet, cached } = await community(members({ first: 10 }), options);
     expect((await fleet.meet("first", "third", 4 * SLOT)).dataBytes).toBe(0);
