@@ -17,8 +17,14 @@ import { DamageError } from "./store/payloads.ts";
 /** Publishing waits for the store this often, so that memory does not grow with the item. */
 const COMMIT_EVERY_BYTES = 4 * 2 ** 20;
 
-/** If the content cannot be read or stored, nothing of the item remains. */
-export async function publishItem(agent: Agent, name: string, size: number, chunks: Chunks): Promise<Manifest> {
+/** If the content cannot be read or stored, nothing of the item remains. Its version is above `afterVersion`. */
+export async function publishItem(
+  agent: Agent,
+  name: string,
+  size: number,
+  chunks: Chunks,
+  afterVersion = 0,
+): Promise<Manifest> {
   const canonical = canonicalName(name);
   assertItemSize(size);
   const draft = agent.act((node) => node.publishing.begin(canonical, layoutOf(size)));
@@ -47,7 +53,7 @@ export async function publishItem(agent: Agent, name: string, size: number, chun
     agent.act((node) => node.publishing.abandon(draft));
     throw error;
   }
-  return announce(agent, (node) => node.publishing.finish(draft, merkleTree(hashes)));
+  return announce(agent, (node) => node.publishing.finish(draft, merkleTree(hashes), afterVersion));
 }
 
 export async function requestItem(agent: Agent, target: string): Promise<Want> {

@@ -28,6 +28,7 @@ export const tuningShape = {
       replicas: z.number().nonnegative().default(5),
       "reuse-copies": z.boolean().default(true),
       "mix-at-cost": z.boolean().default(true),
+      "refuse-unselected": z.boolean().default(true),
       "blind-fragments": z.boolean().default(false),
     })
     .prefault({}),
@@ -58,6 +59,7 @@ export function policySettings({ dac, prophet }: Tuning): PolicySettings {
       replicas: dac.replicas,
       reuseCopies: dac["reuse-copies"],
       mixAtCost: dac["mix-at-cost"],
+      refuseUnselected: dac["refuse-unselected"],
       blindFragments: dac["blind-fragments"],
       prophet: { rules: prophet.rules, halfLifeSeconds: prophet["half-life"] },
     },

@@ -174,7 +174,8 @@ export class Node implements Runtime, NodeView {
   /** Asks the fleet for a name or an id. With no lifetime, the request stands until it is collected. */
   request(target: string, lifetimeSeconds?: number): Want {
     const item = this.catalogue.resolve(target);
-    if (item && !this.shelves.find(item, KEPT)) this.quota.assertKeepable(paddedBytes(item));
+    if (item && !this.shelves.find(item, KEPT))
+      this.quota.assertKeepable(paddedBytes(item), this.wants.bytesHeldFor(target));
     return this.wants.add(target, { lifetimeSeconds });
   }
 

@@ -3,6 +3,7 @@ import { canonicalName } from "../../protocol/content/manifest.ts";
 import { InputError } from "../../protocol/errors.ts";
 import type { Agent } from "../agent.ts";
 import type { Identity } from "../daemon/identity.ts";
+import type { VersionBook } from "../daemon/version-book.ts";
 import { announce, publishItem, readItem, requestItem } from "../items.ts";
 import { revoke, withdraw } from "./decrees.ts";
 import { itemReports, itemSummary, peerReports, requestReport, statusReport } from "./reports.ts";
@@ -10,6 +11,7 @@ import { itemReports, itemSummary, peerReports, requestReport, statusReport } fr
 export interface Daemon {
   readonly agent: Agent;
   readonly identity: Identity;
+  readonly versions: VersionBook;
   readonly policy: string;
 }
 
@@ -30,12 +32,13 @@ export const ROUTES = new Map<string, Route>([
   ],
   [
     "POST /items",
-    async ({ agent }, query, body) => {
+    async ({ agent, versions }, query, body) => {
       // A refusal must leave the stream open, or the reply could not be sent.
       const chunks = body.iterator({ destroyOnReturn: false });
-      return {
-        json: itemSummary(await publishItem(agent, query.get("name") ?? "", Number(query.get("size")), chunks)),
-      };
+      const name = canonicalName(query.get("name") ?? "");
+      const item = await publishItem(agent, name, Number(query.get("size")), chunks, versions.highest(name));
+      await versions.note(item.name, item.version);
+      return { json: itemSummary(item) };
     },
   ],
   [
@@ -62,7 +65,11 @@ export const ROUTES = new Map<string, Route>([
   ],
   [
     "POST /withdrawals",
-    async ({ agent }, query) => ({ json: await announce(agent, (node) => withdraw(node, targetOf(query))) }),
+    async ({ agent, versions }, query) => {
+      const withdrawal = await announce(agent, (node) => withdraw(node, targetOf(query)));
+      await versions.note(withdrawal.name, withdrawal.version);
+      return { json: withdrawal };
+    },
   ],
   [
     "POST /revocations",

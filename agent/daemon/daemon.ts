@@ -15,6 +15,7 @@ import type { Config } from "./config.ts";
 import type { Home } from "./home.ts";
 import type { Identity } from "./identity.ts";
 import { logEvent } from "./log.ts";
+import { VersionBook } from "./version-book.ts";
 
 /** What a kill can cost, against one small write to an SD card this often during a transfer. */
 const COMMIT_SECONDS = 1;
@@ -51,11 +52,12 @@ export async function runDaemon({ home, identity, config, log, stopRequested, on
 
   for (const repair of agent.store.repairs) log.warn(repair);
 
+  const versions = await VersionBook.open(home.versions);
   let stopControl: (() => Promise<void>) | undefined;
   try {
     await agent.join(new BleMedium({ hci: config.hci, node: identity.node, fleetSecret: identity.fleetSecret, log }));
     // Last, so that a daemon that answers is one whose radio is up.
-    stopControl = await serveControl(home.socket, { agent, identity, policy: config.policy }, log);
+    stopControl = await serveControl(home.socket, { agent, identity, versions, policy: config.policy }, log);
     log.info({ node: identity.node, policy: config.policy, hci: config.hci }, "ready");
     onReady();
     const failure = await Promise.race([failed, stopRequested.then(() => undefined)]);

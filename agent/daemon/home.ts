@@ -5,6 +5,7 @@ import { join, resolve } from "node:path";
 export interface Home {
   readonly directory: string;
   readonly identity: string;
+  readonly versions: string;
   readonly config: string;
   readonly store: string;
   readonly socket: string;
@@ -15,6 +16,7 @@ export function homeAt(flag: string | undefined): Home {
   return {
     directory,
     identity: join(directory, "identity.json"),
+    versions: join(directory, "versions.json"),
     config: join(directory, "config.toml"),
     store: join(directory, "store"),
     socket: join(directory, "control.sock"),

@@ -92,9 +92,10 @@ export class Catalogue {
   }
 
   /** Signs the next version of a name, and makes it known. */
-  publish(name: string, contents: Contents): Manifest {
+  publish(name: string, contents: Contents, afterVersion = 0): Manifest {
     const publisher = this.assertPublishable(name);
-    const fields = { name, version: this.#nextVersion(name), origin: this.#runtime.settings.id };
+    const version = Math.max(this.#nextVersion(name), Math.min(afterVersion + 1, MAX_VERSION));
+    const fields = { name, version, origin: this.#runtime.settings.id };
     return this.table.issue(signManifest(fields, contents, publisher))!.value;
   }
 

@@ -52,9 +52,9 @@ export class Publishing {
     return draft;
   }
 
-  finish(draft: Draft, { root, proofs }: { root: Uint8Array; proofs: Uint8Array[] }): Manifest {
+  finish(draft: Draft, { root, proofs }: { root: Uint8Array; proofs: Uint8Array[] }, afterVersion: number): Manifest {
     const { catalogue, shelves, quota, wants } = this.#parts;
-    const item = catalogue.publish(draft.name, { ...draft, root });
+    const item = catalogue.publish(draft.name, { ...draft, root }, afterVersion);
     proofs.forEach((proof, generation) => this.#runtime.emit({ kind: "putProof", item, generation, proof }));
     quota.reservedBytes -= paddedBytes(draft);
     this.#stored.erase(String(draft.serial));

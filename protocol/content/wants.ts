@@ -80,6 +80,14 @@ export class Wants {
     return this.#byTarget.values();
   }
 
+  /** The room that is kept for this target alone. */
+  bytesHeldFor(target: string): number {
+    const item = this.#byTarget.get(target)?.item;
+    return item && this.#byItem.get(item.id).length === 1 && this.#parts.shelves.find(item, KEPT)
+      ? paddedBytes(item)
+      : 0;
+  }
+
   /** Brings the wants restored at a start into line with the rest, which damage may have left at odds with them. */
   resume(): void {
     const { requests, shelves } = this.#parts;

@@ -2,7 +2,7 @@
 // wanted, says `done`, and goes on to the next. Packets that were already on their way are still taken.
 import { symbolsIn } from "../content/layout.ts";
 import { proofLeadsToRoot } from "../content/merkle.ts";
-import type { IncomingOffer } from "../policies/policy.ts";
+import type { Admission, IncomingOffer } from "../policies/policy.ts";
 import { reject } from "../wire/codec.ts";
 import type { MessageOf } from "../wire/messages.ts";
 import type { ExchangeParts, Outbox } from "./parts.ts";
@@ -39,7 +39,7 @@ export class Receiver {
   onOffer(message: MessageOf<"offer">): void {
     const { offer, role, request, ranks } = message;
     const item = this.#parts.catalogue.get(message.item);
-    if (!item) return this.#outbox.send({ type: "done", offer });
+    if (!item) return this.#outbox.send({ type: "done", offer, exhausted: false });
     if (ranks.length !== 0 && ranks.length !== item.generations) reject(`${item.generations} ranks`, ranks);
     if (this.#live.size === MAX_LIVE_OFFERS) reject(`up to ${MAX_LIVE_OFFERS} live offers`, MAX_LIVE_OFFERS + 1);
     this.#ended.delete(offer);
@@ -85,16 +85,16 @@ export class Receiver {
       }
       // The assignment in the loop is hidden from the type checker's narrowing.
       const best = this.#best as Incoming | undefined;
-      if (!best || this.#pull(best)) return;
-      this.#end(best);
+      if (!best) return;
+      const admission = this.#parts.catalogue.has(best.item) && this.#parts.intake.admit(this.#outbox.peer, best);
+      if (admission && this.#pull(best, admission)) return;
+      this.#end(best, Boolean(admission));
     }
   }
 
   /** Whether more packets are expected. */
-  #pull(incoming: Incoming): boolean {
-    const { intake, shelves, runtime } = this.#parts;
-    const admission = this.#parts.catalogue.has(incoming.item) && intake.admit(this.#outbox.peer, incoming);
-    if (!admission) return false;
+  #pull(incoming: Incoming, admission: Admission): boolean {
+    const { shelves, runtime } = this.#parts;
     const planner = (incoming.planner ??= new PullPlanner(incoming.item, incoming.message, shelves, runtime.random));
     for (let generations = planner.plan(admission); generations; generations = planner.plan(admission)) {
       this.#outbox.send({ type: "pull", offer: incoming.message.offer, generations });
@@ -102,10 +102,10 @@ export class Receiver {
     return planner.hasOpenPulls;
   }
 
-  #end(incoming: Incoming): void {
+  #end(incoming: Incoming, exhausted: boolean): void {
     const { offer } = incoming.message;
     this.#live.delete(offer);
-    this.#outbox.send({ type: "done", offer });
+    this.#outbox.send({ type: "done", offer, exhausted });
     if (!incoming.planner?.hasOpenPulls) return;
     this.#ended.set(offer, incoming);
     if (this.#ended.size > MAX_LIVE_OFFERS) this.#ended.delete(this.#ended.keys().next().value!);

@@ -66,13 +66,13 @@ export class Sender {
     if (outgoing && this.#live.has(outgoing)) outgoing.server.onPull(pull);
   }
 
-  onDone({ offer }: MessageOf<"done">): void {
+  onDone({ offer, exhausted }: MessageOf<"done">): void {
     const outgoing = this.#byId.get(offer);
     if (!outgoing || !this.#live.delete(outgoing)) return;
     outgoing.server.cancelPulls();
     this.#reviveIfGained(outgoing);
-    if (!this.#waiting.has(outgoing))
-      this.#parts.tellPolicy({ kind: "spent", peer: this.#outbox.peer, offer: outgoing.offer });
+    if (exhausted && !this.#waiting.has(outgoing))
+      this.#parts.tellPolicy({ kind: "exhausted", peer: this.#outbox.peer, offer: outgoing.offer });
   }
 
   onStored({ offer, generation, coefficients }: MessageOf<"stored">): void {

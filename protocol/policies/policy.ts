@@ -52,8 +52,8 @@ export type PolicyEvent =
   | { kind: "contactStarted" | "contactEnded" | "linkOpened"; peer: NodeId }
   /** The metadata exchange is over, and offers are about to be made. */
   | { kind: "inStep"; peer: NodeId }
-  /** The peer wants no more of an offer. */
-  | { kind: "spent"; peer: NodeId; offer: Offer }
+  /** The peer holds all that an offer can give. */
+  | { kind: "exhausted"; peer: NodeId; offer: Offer }
   /** From the peer's policy, which may be any. Skip a topic that you do not know. */
   | { kind: "told"; peer: NodeId; topic: string; body: Uint8Array };
 

@@ -34,8 +34,9 @@ export class Quota {
     return this.#limitBytes - promised;
   }
 
-  assertKeepable(bytes: number): void {
-    const left = Math.max(0, this.keepableBytes);
+  /** `replacedBytes` are of a kept item that the new one will replace. */
+  assertKeepable(bytes: number, replacedBytes = 0): void {
+    const left = Math.max(0, this.keepableBytes + replacedBytes);
     if (bytes <= left) return;
     throw new InputError(
       `the item needs ${formatSize(bytes)}, and kept items leave ${formatSize(left)} of the ${formatSize(this.#limitBytes)} quota; ` +

@@ -19,6 +19,9 @@ const ISSUE_BURST = 8;
 const INTERVAL_SECONDS = 60;
 /** Notices that were issued far apart may arrive together. Any that are refused come again at a later link. */
 const HEAR_BURST = 32;
+/** A member can make up authors, so all of them together have an allowance too. */
+const FLEET_BURST = 128;
+const FLEET_INTERVAL_SECONDS = 15;
 
 export const noticeCodec = struct({ authorKey: publicKey, sequence: uint32, item: id, generation: integer(0, 65_535) });
 
@@ -33,6 +36,7 @@ export class Pollution {
   readonly table: GossipTable<PollutionNotice>;
   readonly #runtime: Runtime;
   readonly #ownAllowance = new Allowance(ISSUE_BURST, INTERVAL_SECONDS);
+  readonly #fleetAllowance = new Allowance(FLEET_BURST, FLEET_INTERVAL_SECONDS);
   readonly #allowances = new Map<NodeId, Allowance>();
 
   constructor(runtime: Runtime, decrees: Decrees, noticed: (notice: PollutionNotice) => void) {
@@ -49,7 +53,8 @@ export class Pollution {
       },
       isAuthentic: ({ body, value }) => isSignedBy(runtime.suite, "notice", body, value.authorKey),
       isBarred: ({ value }) => decrees.isRevoked(value.author),
-      isTooSoon: ({ value }) => !this.#allowanceOf(value.author).take(runtime.now),
+      isTooSoon: ({ value }) =>
+        !this.#allowanceOf(value.author).take(runtime.now) || !this.#fleetAllowance.take(runtime.now),
       changed: ({ value }) => noticed(value),
     });
   }

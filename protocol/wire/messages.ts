@@ -63,7 +63,8 @@ const MESSAGES = {
   }),
   served: struct({ offer: uint32 }),
   stored: struct({ offer: uint32, generation, coefficients: bytes() }),
-  done: struct({ offer: uint32 }),
+  /** `exhausted`: the receiver would take more, and holds all that the offer can give. */
+  done: struct({ offer: uint32, exhausted: flag }),
 };
 
 type MessageType = keyof typeof MESSAGES;

@@ -140,3 +140,14 @@ it("brings an item through a carrier whose quota is a fraction of it", async () 
   for (let trip = 0; trip < 15; trip++) for (const peer of ["requester", "gateway"]) await fleet.meet("carrier", peer);
   expect(Buffer.compare(fleet.read("requester", item), content)).toBe(0);
 });
+
+it("a crowded carrier keeps its packets when the next one has no room for them", async () => {
+  const fleet = await Fleet.of("gateway requester", { set: ["dac.replicas=0"] });
+  await fleet.start("carrier", { settings: { quotaBytes: 4096 } });
+  await fleet.start("full", { settings: { quotaBytes: 0 } });
+  const { item } = await fleet.publish("gateway", "item", 8192);
+  fleet.request("requester", "item");
+  for (const pair of ["requester full", "full carrier", "carrier gateway", "carrier full"])
+    await fleet.meet(...pair.split(" "));
+  expect(fleet.rank("carrier", item, "transit")).toBe(16);
+});

@@ -1,4 +1,5 @@
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
 import { expect, it } from "vitest";
 import { initFleet, json, run, start, startAir, startDaemon, until } from "../support/cli.ts";
 import { scratch } from "../support/scratch.ts";
@@ -82,4 +83,15 @@ it("the commands work on running daemons", async () => {
   expect(await first.kill("SIGTERM")).toMatchObject({ code: 0 });
   expect(await air.kill("SIGINT")).toMatchObject({ code: 0 });
   expect(await second.ended).toMatchObject({ code: 1, stderr: expect.stringMatching(/\ndriftcache: [^\n]+\n$/) });
+});
+
+it("a publisher that has lost its store goes on from the version that it had reached", async () => {
+  const { gateway, write, startGateway } = await pair("40kB");
+  const publish = async () => (await json("publish", write("file", "text"), "--home", gateway)).version;
+  const daemon = await startGateway();
+  expect([await publish(), await publish()]).toEqual([1, 2]);
+  await daemon.kill("SIGKILL");
+  rmSync(join(gateway, "store"), { recursive: true });
+  await startGateway();
+  expect(await publish()).toBe(3);
 });

@@ -32,6 +32,11 @@ export interface DacSettings {
    * few independent packets for the item ever to be decoded from them. With this, caches go on mixing them in.
    */
   readonly mixAtCost: boolean;
+  /**
+   * The paper has a cache take whatever it is sent. But communities are local views, so a node may be sent packets that
+   * by its own view it should drop or hand back, over and over. With this, it takes them only if it is selected.
+   */
+  readonly refuseUnselected: boolean;
   /** For the fragment baselines: pick fragments with no have-map. */
   readonly blindFragments: boolean;
   readonly prophet: ProphetSettings;
@@ -49,7 +54,7 @@ export class Dac implements Policy {
   readonly #view: NodeView;
   readonly #features: DacFeatures;
   readonly #sending: Offer["sending"];
-  readonly #mixesAtCost: boolean;
+  readonly #settings: DacSettings;
   readonly #placement: Placement;
   readonly #relaying: Relaying;
   readonly #linksThisContact = new Map<NodeId, number>();
@@ -58,7 +63,7 @@ export class Dac implements Policy {
     this.reusesCopies = settings.reuseCopies && features.caches;
     this.#view = view;
     this.#features = features;
-    this.#mixesAtCost = settings.mixAtCost;
+    this.#settings = settings;
     this.#sending = features.coded ? "coded" : settings.blindFragments ? "blind" : "fragments";
     this.#placement = new Placement(view, settings.replicas, features.bounded);
     this.#relaying = new Relaying(view, settings.prophet, savedState);
@@ -86,17 +91,15 @@ export class Dac implements Policy {
         return [];
       case "inStep":
         return this.#dropSurplus(peer);
-      case "spent":
-        return this.#isInTheWay(event.offer.from)
-          ? [{ kind: "drop", shelf: event.offer.from, reason: "handed-over" }]
-          : [];
+      case "exhausted":
+        return this.#isInTheWay(event.offer.from) ? [{ kind: "drop", shelf: event.offer.from, reason: "evicted" }] : [];
     }
   }
 
   offers(peer: NodeId, item: Manifest): readonly Offer[] {
     const offers: Offer[] = [];
     const shelves = this.#view.shelves.of(item).filter((shelf) => shelf.rank > 0);
-    const source = shelves.find((shelf) => shelf.isWhole && (shelf.role === "kept" || this.reusesCopies));
+    const source = item.symbols === 0 ? undefined : this.#source(item);
     const sending = this.#sending;
 
     for (const request of this.#view.requests.openFor(item)) {
@@ -124,8 +127,10 @@ export class Dac implements Policy {
   }
 
   admit(peer: NodeId, { item, role, request }: IncomingOffer): Admission | undefined {
-    if (this.#view.shelves.find(item, KEPT)?.isWhole) return undefined;
+    if (this.#source(item)) return undefined;
     if (role === "cache") {
+      if (this.#settings.refuseUnselected && !this.#placement.isSelected(this.#view.settings.id, item))
+        return undefined;
       // Mixing never runs out of innovative packets, so a link that comes back would repeat it for nothing.
       return this.#admitToCache(item, this.#linksThisContact.get(peer) === 1);
     }
@@ -138,7 +143,7 @@ export class Dac implements Policy {
     const admission = this.#admitToCache(item, true);
     if (!admission) return undefined;
     const isCostReached = this.#placement.isCostReached(item);
-    if (isCostReached && !this.#mixesAtCost) return undefined;
+    if (isCostReached && !this.#settings.mixAtCost) return undefined;
     if (uniform(this.#view.random) >= this.#view.cit.own.centrality) return undefined;
     return isCostReached ? { ...admission, capacityPackets: 0 } : admission;
   }
@@ -165,6 +170,11 @@ export class Dac implements Policy {
     return carried.reduce((bytes, { item }) => bytes + paddedBytes(item), 0) > quota.keepableBytes;
   }
 
+  /** A whole copy from which this node acts as a gateway. */
+  #source(item: Manifest): Shelf | undefined {
+    return this.#view.shelves.of(item).find((shelf) => shelf.isWhole && (shelf.role === "kept" || this.reusesCopies));
+  }
+
   #mayServe(shelf: Shelf, request: Request): boolean {
     return this.reusesCopies || isCarriedFor(shelf, request.id) || (shelf.role === "cache" && this.#features.caches);
   }
@@ -181,7 +191,9 @@ export class Dac implements Policy {
     const decisions: Decision[] = [];
     for (const shelf of this.#view.shelves.all()) {
       if (shelf.role !== "cache" || this.#placement.reallocation(peer, shelf.item) !== "drop-if-surplus") continue;
-      const isNeeded = this.#view.requests.openFor(shelf.item).some(({ requester }) => requester === peer);
+      const isNeeded = this.#view.requests
+        .openFor(shelf.item)
+        .some(({ requester }) => shelf.isWhole || requester === peer);
       if (isNeeded && this.reusesCopies) continue;
       if (this.#placement.isCostReached(shelf.item)) decisions.push({ kind: "drop", shelf, reason: "surplus" });
     }

@@ -117,6 +117,19 @@ describe("the quota", () => {
     );
   });
 
+  it("lets a newer version take the room of an older one that was never collected", async () => {
+    const fleet = await Fleet.of("gateway");
+    await fleet.start("small", { settings: { quotaBytes: 12_000 } });
+    await fleet.publish("gateway", "map", 8192);
+    fleet.request("small", "map");
+    await fleet.meet("gateway", "small");
+    const { item, content } = await fleet.publish("gateway", "map", 8000);
+    await fleet.meet("gateway", "small");
+    fleet.request("small", "map");
+    await fleet.meet("gateway", "small");
+    expect(fleet.read("small", item)).toEqual(content);
+  });
+
   it("evicts cache, and never kept data, when it is lowered", async () => {
     const fleet = await Fleet.of("gateway node");
     const own = await fleet.publish("node", "own", 10_000);

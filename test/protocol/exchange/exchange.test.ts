@@ -123,7 +123,7 @@ describe("a peer that breaks the protocol", () => {
 
   it.each([
     ["version: the peer speaks protocol 2 to 3", [{ ...hello, version: 3, oldestVersion: 2 }]],
-    ["order: hello must come first", [{ type: "done", offer: 1 }]],
+    ["order: hello must come first", [{ type: "served", offer: 1 }]],
     ["malformed", [hello, { type: "entries", table: 1, entries: [{ body: Uint8Array.of(1, 2) }] }]],
   ])("loses its link with %s", async (reason, messages) => {
     const node = (await Fleet.of("a")).node("a");

@@ -36,7 +36,9 @@ async function community(members, { policy = "dac", set = [], size = 32_768, out
   };
   const real = policyNamed(
     policy,
-    policySettings(await loadScenario({ overrides: ["dac.reuse-copies=false", ...set] })),
+    policySettings(
+      await loadScenario({ overrides: ["dac.reuse-copies=false", "dac.refuse-unselected=false", ...set] }),
+    ),
   );
   const create = (node, saved) => {
     const insiders = new Set(
@@ -183,6 +185,18 @@ describe("reallocation, when a cache meets a member", () => {
     expect(cached("first", "third")).toEqual([10, 0]);
   });
 
+  it.each([
+    [true, 0],
+    [false, 4],
+  ])(
+    "with refuse-unselected %s, a node that is not selected in its own view takes %i packets",
+    async (refuses, packets) => {
+      const set = ["dac.replicas=1", `dac.refuse-unselected=${refuses}`];
+      const { cached } = await community(members({ first: 4, fourth: 4 }), { set });
+      expect(cached("first", "fourth")).toEqual([4, packets]);
+    },
+  );
+
   it("does nothing with a peer outside the community", async () => {
     const { fleet, cached } = await community(members({ first: 10 }), { ...options, outsiders: ["second"] });
     await fleet.meet("first", "second", 4 * SLOT);
@@ -279,6 +293,20 @@ describe("relaying", () => {
         .committer.commit()
         .then(() => fleet.backend("far").entries("p")),
     ).toEqual([]);
+  });
+
+  it("goes from a whole cache with reuse-copies, which does not fetch the item again to carry it", async () => {
+    const fleet = await Fleet.of("gateway holder carrier requester");
+    const { item, content } = await fleet.publish("gateway", "item", 32_768);
+    fleet.request("holder", "item");
+    await fleet.meet("gateway", "holder");
+    fleet.collect("holder", "item");
+    fleet.request("requester", "item");
+    await fleet.meet("requester", "carrier");
+    await fleet.meet("carrier", "holder");
+    expect((await fleet.meet("gateway", "holder")).dataBytes).toBe(0);
+    await fleet.meet("requester", "carrier");
+    expect(fleet.read("requester", item)).toEqual(content);
   });
 
   it("ends at the deadline, though nobody brings word", async () => {

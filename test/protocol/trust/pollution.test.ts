@@ -125,6 +125,16 @@ describe("a false notice", () => {
     tell(fleet, "partial", [notice(item, 101), notice(item, 102), notice(item, 1, "honest")]);
     expect(heard()).toEqual([101, 1]);
   });
+
+  it("is heard only so often however many authors are made up", async () => {
+    const { fleet, item } = await fleetWithPackets();
+    tell(
+      fleet,
+      "partial",
+      Array.from({ length: 200 }, (_, i) => notice(item, 1, `author ${i}`)),
+    );
+    expect(fleet.node("partial").integrity.pollution.table.size).toBe(128);
+  });
 });
 
 it("a node that meets nothing but forgeries issues few notices, and stops asking", async () => {

@@ -7,7 +7,7 @@ import { decodeFrame, encodeFrames } from "../../../protocol/wire/messages.ts";
 import { contentOf, forAll } from "../../support/seeded.ts";
 
 const node = "0123456789abcdef";
-const done = { type: "done", offer: 7 };
+const done = { type: "done", offer: 7, exhausted: true };
 
 it("reads back the messages that share a frame", () => {
   const messages = [
@@ -36,7 +36,7 @@ it("splits a long run of messages over short frames, in order", () => {
 });
 
 it("skips the messages and fields of a later version", () => {
-  expect(decodeFrame(pack([200, ["new"], 13, [7, "a new field"]]))).toEqual([done]);
+  expect(decodeFrame(pack([200, ["new"], 13, [7, true, "a new field"]]))).toEqual([done]);
 });
 
 it.each([
@@ -44,8 +44,8 @@ it.each([
   ["an extension", pack([13, [new Date(0)]])],
   ["a 64-bit integer", pack([13, [2n ** 60n]])],
   ["deep nesting", Buffer.concat([Buffer.alloc(2000, 0x91), Buffer.of(1)])],
-  ["bytes left over", Buffer.concat([pack([13, [7]]), Buffer.of(0)])],
-  ["a field of the wrong type", pack([13, ["seven"]])],
+  ["bytes left over", Buffer.concat([pack([13, [7, true]]), Buffer.of(0)])],
+  ["a field of the wrong type", pack([13, ["seven", true]])],
   ["a frame past the limit", pack([1, ["topic", Buffer.alloc(65_519)]])],
 ])("refuses %s", (_, frame) => expect(() => decodeFrame(frame)).toThrow(ProtocolError));
 
