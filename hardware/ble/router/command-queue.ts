@@ -56,13 +56,16 @@ export class CommandQueue {
   replied(packet: Buffer): void {
     const isComplete = packet[1] === EVENT.commandComplete;
     const opcode = packet.readUInt16LE(isComplete ? 4 : 5);
+    // Read first, so that a packet that is cut short changes nothing.
+    const status = opcode === this.#inFlight?.opcode ? packet.readUInt8(isComplete ? 6 : 3) : undefined;
     this.#controllerIsReady = packet.readUInt8(isComplete ? 3 : 4) > 0;
-    if (opcode === this.#inFlight?.opcode) {
-      this.#inFlight.resolve({ status: packet.readUInt8(isComplete ? 6 : 3), result: packet.subarray(7), packet });
+    if (status !== undefined) {
+      this.#inFlight?.resolve({ status, result: packet.subarray(7), packet });
       this.#inFlight = undefined;
     }
     if (this.#inFlight !== undefined || !this.#controllerIsReady) return;
     clearInterval(this.#watchdog);
+    this.#watchdog = undefined;
     this.#advance();
   }
 
@@ -74,13 +77,14 @@ export class CommandQueue {
   }
 
   #advance(): void {
-    if (this.#inFlight !== undefined || !this.#controllerIsReady) return;
-    this.#inFlight = this.#waiting.shift();
-    if (this.#inFlight === undefined) return;
+    if (this.#inFlight !== undefined || this.#waiting.length === 0) return;
+    // Also while the controller takes no commands, which it may say unasked and never take back.
     let slices = 0;
-    this.#watchdog = setInterval(() => {
+    this.#watchdog ??= setInterval(() => {
       if (++slices === PATIENCE_SLICES) this.#onSilence();
     }, PATIENCE_MILLISECONDS / PATIENCE_SLICES);
+    if (!this.#controllerIsReady) return;
+    this.#inFlight = this.#waiting.shift()!;
     this.#write(this.#inFlight.packet);
   }
 }

@@ -130,6 +130,9 @@ export class Router {
     const status = packet.readUInt8(4);
     if (status !== STATUS.success) return this.#deliver("central", packets.connectionFailed(status));
     const details = packets.readConnectionComplete(packet);
+    // Taking the handle from the link that has it would leave that link's library waiting for ever for its end.
+    const holder = this.#connections.get(details.handle);
+    if (holder !== undefined) return holder.close("the controller gave its handle to another link");
     const connection: Connection = new Connection(details, () => this.#disconnect(connection));
     this.#connections.set(details.handle, connection);
     // bleno would let a second central silently take the place of the first.
@@ -140,12 +143,14 @@ export class Router {
   }
 
   #onDisconnected(packet: Buffer): void {
+    // Read first, so that a packet that is cut short changes nothing.
+    const reason = packet.readUInt8(6);
     const connection = this.#connections.get(packets.readHandle(packet, 4));
     if (connection === undefined || packet[3] !== STATUS.success) return;
     const { handle, role } = connection.details;
     this.#connections.delete(handle);
     this.#buffers?.disconnected(handle);
-    connection.markEnded(packet.readUInt8(6));
+    connection.markEnded(reason);
     if (this.#told.get(role) !== connection) return;
     this.#told.delete(role);
     this.#deliver(role, packet);

@@ -165,3 +165,24 @@ test("a controller that falls silent is found out, once, and its links end", asy
   expect(failures).toEqual(["The controller at hci9 is not answering; try again."]);
   await connections[0]!.ended;
 });
+
+test("a handle that is given out twice ends the link that had it, and frees its library", async () => {
+  const { say, connections } = await startRouter();
+  await say(connected("4000", CENTRAL), connected("4000", PERIPHERAL));
+  expect(connections.map(({ isOpen }) => isOpen)).toEqual([false]);
+  await say("04 05 04 00 4000 16", connected("4100", CENTRAL));
+  expect(connections.map(({ isOpen }) => isOpen)).toEqual([false, true]);
+});
+
+test("a disconnection that is cut short leaves the link for the whole one to end", async () => {
+  const { say, connections } = await startRouter();
+  await say(connected("4000", CENTRAL), "04 05 03 00 4000", "04 05 04 00 4000 13");
+  expect(connections.map(({ reason }) => reason)).toEqual(["closed by the peer"]);
+});
+
+test("a controller that says unasked that it takes no commands, and never takes that back, is given up", async () => {
+  const { say, written, failures } = await startRouter();
+  await say("04 0e 03 00 0000");
+  vi.advanceTimersByTime(7000);
+  expect([written, failures]).toEqual([[], [expect.stringContaining("is not answering")]]);
+});
