@@ -4,15 +4,19 @@
 //    folder is set aside and a new one begun. Nothing is deleted.
 // 2. A store that merely cannot be reached (no room, no permission, in use) is neither.
 // 3. Writes stop while the disk is nearly full, before LevelDB meets the error.
+// 4. Tables are screened before LevelDB reads them, because some damage makes it abort the process.
 import { existsSync } from "node:fs";
 import { readdir } from "node:fs/promises";
 import { Level } from "level";
 import { UnavailableError, codeOf, messageOf } from "../../protocol/errors.ts";
 import { StoreBusyError, type Backend, type Batch } from "./backend.ts";
 import * as folder from "./level-folder.ts";
+import { clearMarks, hasCrashed, markOpen, screenTables } from "./level-screening.ts";
 
 /** For a compaction, which writes its new tables before it deletes the old. */
 const HEADROOM_BYTES = folder.RESERVE_BYTES;
+/** A repair rewrites the log and each damaged table. Less than the reserve, which may be all that there is. */
+const REPAIR_BYTES = 6 * 2 ** 20;
 const UNREACHABLE =
   /no space left|quota exceeded|permission denied|not permitted|read-only|too many open|not a directory/i;
 
@@ -79,6 +83,8 @@ export class LevelBackend implements Backend {
       bytes += key.length + (value?.length ?? 0);
       return value ? ({ type: "put", key, value } as const) : ({ type: "del", key } as const);
     });
+    // A reserve that was spent on opening is set by again, or the next full disk would keep the node from starting.
+    await this.#holdReserve();
     if ((await folder.freeBytes(this.#directory)) < bytes + HEADROOM_BYTES) throw new Error("the disk is full");
     try {
       await this.#db!.batch(operations, { sync: durable });
@@ -98,7 +104,9 @@ export class LevelBackend implements Backend {
   async close(): Promise<void> {
     const db = this.#db;
     this.#db = undefined;
-    await db?.close();
+    if (!db) return;
+    await db.close();
+    await clearMarks(this.#directory);
   }
 
   async #openOrRepair(): Promise<void> {
@@ -110,10 +118,17 @@ export class LevelBackend implements Backend {
     } catch (error) {
       if (!isCorruption(error)) throw error;
     }
+    await this.#makeRoom();
+    // A repair puts what it cannot write into lost/, sound or not.
+    if ((await folder.freeBytes(this.#directory)) < REPAIR_BYTES) throw new Error("no space left to repair it");
+    await screenTables(this.#directory, true);
     // The type that `level` declares leaves out what only its LevelDB implementation has.
     await (Level as unknown as { repair(directory: string): Promise<void> }).repair(this.#directory);
     await this.#open();
-    const note = "the store was damaged and has been repaired; what it lost is fetched again";
+    this.#note("the store was damaged and has been repaired; what it lost is fetched again");
+  }
+
+  #note(note: string): void {
     if (!this.repairs.includes(note)) this.repairs.push(note);
   }
 
@@ -123,16 +138,22 @@ export class LevelBackend implements Backend {
 
   async #open(): Promise<void> {
     const directory = this.#directory;
-    if (existsSync(directory) && (await folder.freeBytes(directory)) < HEADROOM_BYTES)
-      await folder.releaseReserve(directory);
+    await this.#makeRoom();
+    const screening = await screenTables(directory, await hasCrashed(directory));
+    if (screening.hasMended) this.#note("a flipped bit in the store has been put right; check the disk");
+    // Opening may start a compaction, so the mark goes first. A new store has no folder for it until afterwards.
+    await markOpen(directory);
     // Coded payloads look random, so compressing them only costs time.
     const db: Database = new Level(directory, { valueEncoding: "view", compression: false });
     await db.open();
     try {
-      if (await folder.hasEmptyTable(directory)) throw new Error("Corruption: a table file is empty");
+      await markOpen(directory);
+      // The store would otherwise fail every write from its first compaction on.
+      if (await screening.hasUnusableTable()) throw new Error("Corruption: a table file is empty or damaged");
+      await folder.removeDrafts(directory);
       await db.keys(rangeOf("record/")).all();
       await folder.stampFormat(directory);
-      if (this.#holdsReserve) await folder.holdReserve(directory);
+      await this.#holdReserve();
     } catch (error) {
       await db.close();
       throw error;
@@ -140,6 +161,15 @@ export class LevelBackend implements Backend {
     this.#db = db;
     this.#isSound = true;
     this.#isCorrupt = false;
+  }
+
+  async #makeRoom(): Promise<void> {
+    if (existsSync(this.#directory) && (await folder.freeBytes(this.#directory)) < HEADROOM_BYTES)
+      await folder.releaseReserve(this.#directory);
+  }
+
+  async #holdReserve(): Promise<void> {
+    if (this.#holdsReserve) await folder.holdReserve(this.#directory);
   }
 
   #explain(error: unknown): Error {

@@ -1,7 +1,7 @@
 // The files beside LevelDB's own: the format's number, and a reserve of disk space.
 import { randomBytes } from "node:crypto";
 import { existsSync } from "node:fs";
-import { readFile, readdir, rename, rm, stat, statfs } from "node:fs/promises";
+import { readFile, readdir, rename, rm, statfs } from "node:fs/promises";
 import { join } from "node:path";
 import { UnavailableError } from "../../protocol/errors.ts";
 import { writeWholeFile } from "../whole-file.ts";
@@ -40,13 +40,11 @@ export function releaseReserve(directory: string): Promise<void> {
   return rm(join(directory, "RESERVE"), { force: true });
 }
 
-/** A power cut can leave one. The store then opens, and fails every write from its first compaction on. */
-export async function hasEmptyTable(directory: string): Promise<boolean> {
+/** A kill while the reserve or the format is being written leaves a draft. Only for the holder of the store's lock. */
+export async function removeDrafts(directory: string): Promise<void> {
   for (const name of await readdir(directory)) {
-    const size = name.endsWith(".ldb") && (await stat(join(directory, name)).catch(() => undefined))?.size;
-    if (size === 0) return true;
+    if (/^(RESERVE|FORMAT)\.\d+\.new$/.test(name)) await rm(join(directory, name), { force: true });
   }
-  return false;
 }
 
 /** Returns the folder's new name. */
