@@ -3,11 +3,13 @@ import { writeFileSync } from "node:fs";
 import { loadScenario } from "../../agent/replay/scenario.ts";
 import { readTrace } from "../../agent/traces/read.ts";
 import { Bench } from "./bench.ts";
-import { SCHEMES, STUDIES, type Figure, type Study } from "./experiments.ts";
+import { SCHEMES, STUDIES, type Figure, type Point, type Study } from "./experiments.ts";
 import { cell, gain, markdownTable, plusMinus, signedPercent } from "./tables.ts";
 
 const PAGE = "docs/dac-figures.md";
-const HOLDINGS_SEEDS = 5;
+/** The two whose difference is small enough to need many seeds. */
+const CONTENDERS = ["dac", "naive-cache-nc"];
+const FEW_SEEDS = 5;
 
 const INTRODUCTION = `# DAC: our figures beside the paper's
 
@@ -44,9 +46,14 @@ async function headline(bench: Bench, study: Study): Promise<string[]> {
 
 async function figure(bench: Bench, { title, claim, points }: Figure, seeds: number): Promise<string[]> {
   const policies = SCHEMES.filter((policy) => points.some((point) => point.policies.includes(policy)));
+  const hasOthers = policies.some((policy) => !CONTENDERS.includes(policy));
   const rows = { deliveryRatio: [] as string[][], meanDelay: [] as string[][] };
   for (const point of points) {
-    const runs = await bench.runs(point, seeds);
+    const among = (isContender: boolean): Point => ({
+      ...point,
+      policies: point.policies.filter((policy) => CONTENDERS.includes(policy) === isContender),
+    });
+    const runs = [...(await bench.runs(among(true), seeds)), ...(await bench.runs(among(false), FEW_SEEDS))];
     if (runs.some(({ corrupt }) => corrupt > 0)) throw new Error(`${title}, ${point.label}: a delivery was corrupt`);
     for (const [metric, name] of [
       ["deliveryRatio", "Ratio"],
@@ -58,7 +65,7 @@ async function figure(bench: Bench, { title, claim, points }: Figure, seeds: num
   }
   return [
     `### ${title}`,
-    `${seeds} seeds.${claim && ` The paper says: ${claim}.`}`,
+    `${seeds} seeds${hasOthers && seeds !== FEW_SEEDS ? ` for the first two schemes, ${FEW_SEEDS} for the rest` : ""}.${claim && ` The paper says: ${claim}.`}`,
     markdownTable(
       ["", ...policies.map((policy) => `\`${policy}\``), "DAC's gain on naive"],
       [...rows.deliveryRatio, ...rows.meanDelay],
@@ -72,10 +79,7 @@ async function holdings(bench: Bench): Promise<string[]> {
     ["As in the paper", false],
     ["mix-at-cost", true],
   ] as const) {
-    const held = await bench.holdings(
-      { label, overrides: [`dac.mix-at-cost=${mixes}`], policies: ["dac"] },
-      HOLDINGS_SEEDS,
-    );
+    const held = await bench.holdings({ label, overrides: [`dac.mix-at-cost=${mixes}`], policies: ["dac"] }, FEW_SEEDS);
     rows.push([
       label,
       plusMinus(
@@ -90,7 +94,7 @@ async function holdings(bench: Bench): Promise<string[]> {
   }
   return [
     "### What DAC's caches hold together",
-    `${HOLDINGS_SEEDS} seeds, averaged over the later half of the time from the first request on. Decoding takes 32 independent packets.`,
+    `${FEW_SEEDS} seeds, averaged over the later half of the time from the first request on. Decoding takes 32 independent packets.`,
     markdownTable(["", "Packets", "Independent packets"], rows),
   ];
 }
