@@ -11,6 +11,7 @@ import { Level } from "level";
 import { UnavailableError, codeOf, messageOf } from "../../protocol/errors.ts";
 import { StoreBusyError, type Backend, type Batch } from "./backend.ts";
 import * as folder from "./level-folder.ts";
+import { reclaimDeleted } from "./level-reclaiming.ts";
 import { clearMarks, hasCrashed, markOpen, screenTables } from "./level-screening.ts";
 
 /** For a compaction, which writes its new tables before it deletes the old. */
@@ -88,6 +89,7 @@ export class LevelBackend implements Backend {
     if ((await folder.freeBytes(this.#directory)) < bytes + HEADROOM_BYTES) throw new Error("the disk is full");
     try {
       await this.#db!.batch(operations, { sync: durable });
+      reclaimDeleted(this.#db!, batch);
     } catch (error) {
       this.#isSound = false;
       this.#isCorrupt ||= isCorruption(error);

@@ -1,9 +1,13 @@
+import { readdirSync, statSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, it } from "vitest";
+import { publishItem } from "../../../agent/items.ts";
 import { LevelBackend } from "../../../agent/store/level-backend.ts";
 import { MemoryBackend } from "../../../agent/store/memory-backend.ts";
 import { Store } from "../../../agent/store/store.ts";
 import { Fleet, idOf } from "../../support/fleet.ts";
 import { scratch } from "../../support/scratch.ts";
+import { contentOf } from "../../support/seeded.ts";
 
 const bytes = (text) => new TextEncoder().encode(text);
 const textOf = (value) => value && new TextDecoder().decode(value);
@@ -42,6 +46,18 @@ describe.each([
     expect((await store.records()).map(([key, value]) => [key, textOf(value)])).toEqual([["want/😀", "w"]]);
     await store.close();
   });
+});
+
+it("gives the disk space of an abandoned publish back", async () => {
+  const directory = scratch().path("store");
+  const fleet = await Fleet.of("node", { backend: await LevelBackend.open(directory, { holdsReserve: false }) });
+  await expect(publishItem(fleet.agent("node"), "item", 30e6, [contentOf(20e6)])).rejects.toThrow(
+    /not the 30000000 bytes/,
+  );
+  await fleet.agent("node").stop();
+  expect(readdirSync(directory).reduce((bytes, name) => bytes + statSync(join(directory, name)).size, 0)).toBeLessThan(
+    1e6,
+  );
 });
 
 it("keeps packets, manifests, requests, the CIT and contact history in LevelDB over a restart", async () => {
