@@ -7,6 +7,7 @@ import { LIMITS } from "../../protocol/limits.ts";
 import { DEFAULT_POLICY } from "../../protocol/policies/registry.ts";
 import { duration, positiveDuration, positiveSize, quota, size } from "../settings-file.ts";
 import { readTable, validate, withOverrides } from "../settings-file.ts";
+import { fileError } from "../text-file.ts";
 import { policyName, tuningShape } from "../tuning.ts";
 
 export const MAX_REQUESTS = 1_000_000;
@@ -81,6 +82,9 @@ export interface ScenarioSource {
 export async function loadScenario({ preset, file, overrides = [] }: ScenarioSource): Promise<Scenario> {
   const path = preset === undefined ? file : presetPath(preset);
   const table = path === undefined ? {} : await readTable(path, "scenario");
+  if (path !== undefined && Object.keys(table).length === 0) {
+    throw fileError(path, "scenario", "it sets nothing; add some keys, or leave out --scenario for the defaults");
+  }
   return validate(
     scenarioSchema,
     withOverrides(table, overrides),

@@ -14,6 +14,7 @@ it.each([
   ["replay TRACE --preset dac-infocom06", 2, /--nodes all/],
   ["replay TRACE --set dedline=1h", 2, /unknown key dedline; the keys there are .*deadline/],
   ["replay TRACE --set deadline=2d --seeds 2 --jobs 2", 2, /leaves no time for requests .* --set deadline=/],
+  ["replay TRACE --scenario BLANK", 2, /BLANK: it sets nothing; add some keys/],
   ["replay TRACE --seeds many", 2, /--seeds .* Give a whole number above 0/],
   ["air TRACE --sockets AIR --rate fast", 2, /"fast" is not a size; write it like/],
   ["run --home HOME --policy best", 2, /unknown policy "best"; choose from/],
@@ -30,6 +31,7 @@ it.each([
 ])("%s exits %i with one line", async (line, exitCode, message) => {
   const { path, write } = scratch();
   write("TRACE", TRACE);
+  write("BLANK", "");
   write("BROKEN", `${TRACE}2 3 soon 9\n`);
   truncateSync(write("HUGE", ""), 2 ** 30 + 1);
   if (line.includes("HOME")) await json("init", "--home", path("HOME"));
