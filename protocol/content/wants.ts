@@ -97,9 +97,9 @@ export class Wants {
     }
     for (const target of requests.ownTargets()) if (!this.#byTarget.has(target)) this.add(target, {});
     for (const { item, role } of shelves.all()) {
-      if (role !== "kept" || this.#byItem.get(item.id).length > 0) continue;
+      if (role !== "kept" || this.#byTarget.get(item.id)?.pinned) continue;
       if (item.origin === this.#runtime.settings.id) this.add(item.id, { pinned: true });
-      else this.#giveUp(item, "damaged");
+      else if (this.#byItem.get(item.id).length === 0) this.#giveUp(item, "damaged");
     }
   }
 

@@ -35,15 +35,19 @@ export function checkQuota({ name, agent, disk, quotaBytes }: Member): void {
   if (held > quotaBytes) throw new Error(`quota passed: ${name} holds ${held} bytes of ${quotaBytes}`);
 }
 
-export function checkNothingLost(member: Member, contents: Contents): void {
-  const { catalogue, decrees, wants } = member.agent.node;
-  for (const { id, name, version } of member.acknowledgedItems) {
+/** `withdrawn` is the highest version of each name that the founder has withdrawn. */
+export function checkNothingLost(member: Member, contents: Contents, withdrawn: ReadonlyMap<string, number>): void {
+  const { catalogue, wants } = member.agent.node;
+  const isWithdrawn = (item?: Manifest): boolean =>
+    item !== undefined && (withdrawn.get(item.name) ?? 0) >= item.version;
+  for (const published of member.acknowledgedItems) {
+    const { id, name, version } = published;
     const item = catalogue.get(id);
-    if (decrees.withdrawnVersion(name) >= version || (item && checkRead(member, item, contents))) continue;
+    if (isWithdrawn(published) || (item && checkRead(member, item, contents))) continue;
     throw new Error(`item lost: ${member.name} published ${name}, version ${version}`);
   }
-  for (const target of member.acknowledgedRequests) {
-    if (!wants.get(target)) throw new Error(`request lost: ${member.name} asked for ${target}`);
+  for (const [target, item] of member.acknowledgedRequests) {
+    if (!wants.get(target) && !isWithdrawn(item)) throw new Error(`request lost: ${member.name} asked for ${target}`);
   }
 }
 

@@ -34,7 +34,8 @@ export class Member {
   /** The chance that a packet which it sends is a forgery with a true MAC. */
   malice = 0;
   readonly acknowledgedItems = new Set<Manifest>();
-  readonly acknowledgedRequests = new Set<string>();
+  /** By target, with the item if the target is its id. */
+  readonly acknowledgedRequests = new Map<string, Manifest | undefined>();
   readonly #surroundings: Surroundings;
   readonly #credentials: Credentials;
   #starts = 0;

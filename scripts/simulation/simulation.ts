@@ -48,6 +48,7 @@ class Simulation implements Surroundings {
   readonly #tally: Tally;
   readonly #members: Member[];
   readonly #contents = new Map<number, Uint8Array>();
+  readonly #withdrawn = new Map<string, number>();
   readonly #inRangeUntil = new Map<string, number>();
 
   /** Each step of the storm is one of these, by weight. */
@@ -140,7 +141,9 @@ class Simulation implements Surroundings {
     const target = this.#pick([...NAMES, ...member.agent.node.catalogue.items().map(({ id }) => id)]);
     const want = await this.#unlessRefused(requestItem(member.agent, target));
     // An item that is whole is handed over even when nothing can be stored, with no promise to remember the request.
-    if (want && !member.agent.committer.failure) member.acknowledgedRequests.add(target);
+    // A request for the node's own item is its pin, which is checked as that item.
+    if (want && !want.pinned && !member.agent.committer.failure)
+      member.acknowledgedRequests.set(target, member.agent.node.catalogue.get(target));
   }
 
   #collect(member: Member): void {
@@ -155,12 +158,14 @@ class Simulation implements Surroundings {
   async #withdraw(): Promise<void> {
     const { agent } = this.#members[0]!;
     const item = agent.node.catalogue.resolve(this.#pick(NAMES));
-    if (item) await this.#unlessRefused(announce(agent, (node) => node.decrees.withdraw(item.name, item.version)));
+    if (!item) return;
+    this.#withdrawn.set(item.name, Math.max(item.version, this.#withdrawn.get(item.name) ?? 0));
+    await this.#unlessRefused(announce(agent, (node) => node.decrees.withdraw(item.name, item.version)));
   }
 
   async #crash(member: Member, happenToDisk?: () => void): Promise<void> {
     await member.crash(happenToDisk);
-    checkNothingLost(member, this.#contents);
+    checkNothingLost(member, this.#contents, this.#withdrawn);
     this.#count("acknowledgements checked", member.acknowledgedItems.size + member.acknowledgedRequests.size);
   }
 

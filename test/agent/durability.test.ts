@@ -151,3 +151,24 @@ it("a crowded carrier keeps its packets when the next one has no room for them",
     await fleet.meet(...pair.split(" "));
   expect(fleet.rank("carrier", item, "transit")).toBe(16);
 });
+
+it("brings an item through a carrier and then a smaller one", async () => {
+  const fleet = await Fleet.of("gateway requester", { set: ["dac.replicas=0"] });
+  await fleet.start("large", { settings: { quotaBytes: 40_000 } });
+  await fleet.start("small", { settings: { quotaBytes: 30_000 } });
+  const { item, content } = await fleet.publish("gateway", "item", 100_000);
+  fleet.request("requester", "item");
+  for (let trip = 0; trip < 15; trip++) {
+    for (const pair of ["requester small", "small large", "large gateway"]) await fleet.meet(...pair.split(" "));
+  }
+  expect(Buffer.compare(fleet.read("requester", item), content)).toBe(0);
+});
+
+it("pins its own item again if that record is damaged, though a request holds the item for now", async () => {
+  const { fleet, own } = await nodeWithBoth();
+  await requestItem(fleet.agent("node"), "own");
+  fleet.backend("node").get(`record/want/${own.item.id}`)[0] ^= 1;
+  await fleet.start("node");
+  fleet.collect("node", "own");
+  expect(fleet.rank("node", own.item, "kept")).toBe(own.item.symbols);
+});

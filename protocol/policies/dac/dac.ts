@@ -105,7 +105,13 @@ export class Dac implements Policy {
     for (const request of this.#view.requests.openFor(item)) {
       if (request.requester === peer) {
         for (const from of source ? [source] : shelves.filter((shelf) => this.#mayServe(shelf, request))) {
-          offers.push({ from, role: "requester", priority: PRIORITY.requester, sending });
+          offers.push({
+            from,
+            role: "requester",
+            priority: PRIORITY.requester,
+            sending,
+            handover: this.#isInTheWay(from),
+          });
         }
         continue;
       }
@@ -114,7 +120,7 @@ export class Dac implements Policy {
       if (!from || !predictability || request.requester === this.#view.settings.id) continue;
       // Where requests compete for a contact, the one that the peer is likeliest to meet goes first.
       const priority = PRIORITY.relay + Math.round((1 - predictability) * PRIORITY_BAND);
-      offers.push({ from, role: "relay", request: request.id, priority, sending });
+      offers.push({ from, role: "relay", request: request.id, priority, sending, handover: this.#isInTheWay(from) });
     }
 
     const cache = this.#features.caches ? shelves.find((shelf) => shelf.role === "cache") : undefined;
