@@ -9,7 +9,7 @@ import { cell, gain, markdownTable, plusMinus, signedPercent } from "./tables.ts
 const PAGE = "docs/dac-figures.md";
 /** The two whose difference is small enough to need many seeds. */
 const CONTENDERS = ["dac", "naive-cache-nc"];
-const FEW_SEEDS = 5;
+const FEW_SEEDS = 3;
 
 const INTRODUCTION = `# DAC: our figures beside the paper's
 
