@@ -6,6 +6,8 @@ const FAULTS = "test/faults/**/*.test.ts";
 export default defineConfig({
   test: {
     hookTimeout: 60_000,
+    // The default leaves a core free, and many tests mostly wait for a radio.
+    maxWorkers: "100%",
     projects: [
       {
         extends: true,
