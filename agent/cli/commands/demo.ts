@@ -51,8 +51,9 @@ class Story implements DemoWatcher {
   #meeting: string | undefined;
 
   onAir(event: AirEvent): void {
-    if (event.type === "outOfRange") this.#closeChapter();
     if (event.type !== "inRange") return;
+    // Not at the parting, when the last packets may not have been counted yet.
+    this.#closeChapter();
     this.contacts++;
     const host = event.a === "carrier" ? event.b : event.a;
     this.#meeting = `Contact ${this.contacts}: the carrier visits the ${host}.`;
