@@ -68,6 +68,8 @@ it("the commands work on running daemons", async () => {
   await expect
     .poll(async () => (await json("peers", "--home", user)).peers, { timeout: 60_000 })
     .toMatchObject([{ node: status.node, name: status.name, inRange: true }]);
+  const [, contacts, aDay] = /(?:range|ago) +(\d+) +([\d.]+) /.exec((await run(["peers", "--home", user])).stdout);
+  expect(Number(aDay)).toBe(Number(contacts));
 
   const refused = await run(["publish", write("large", contentOf(3e6)), "--home", user]);
   expect(refused).toMatchObject({ code: 2, stderr: expect.stringContaining("may not publish") });

@@ -108,8 +108,9 @@ function peerRow(peer: PeerReport): string[] {
     peer.node,
     peer.inRange ? "in range" : lastSeen,
     String(peer.contacts),
-    (peer.contactsPerSecond * 86_400).toFixed(1),
-    formatSize(peer.meanBytesPerContact),
+    // A node's first minutes are not scaled up to a day.
+    Math.min(peer.contacts, peer.contactsPerSecond * 86_400).toFixed(1),
+    peer.meanBytesPerContact > 0 ? formatSize(peer.meanBytesPerContact) : "-",
     peer.revoked ? "revoked" : peer.inCommunity ? "yes" : "no",
     peer.centrality?.toFixed(2) ?? "-",
     peer.boundBytes === null ? "-" : formatSize(peer.boundBytes),
