@@ -11,6 +11,8 @@ export interface Withdrawal {
 export interface Revocation {
   readonly revoked: string[];
   readonly withdrawnItems: number;
+  /** False for a token not yet used or a node not yet heard of, and for a slip in typing. */
+  readonly known: boolean;
 }
 
 /** Neither can be undone, so they are for the control socket alone. */
@@ -44,6 +46,8 @@ export function revoke(node: Node, typed: string): Revocation {
   const items = node.catalogue.items();
   const publishers = items.filter(({ origin }) => origin === id).map(({ publisher }) => publisher);
   const revoked = [...new Set([id, ...publishers])];
+  const isKnownNode = node.history.hasMet(id) || node.cit.record(id) !== undefined;
   for (const each of revoked) node.decrees.revoke(each);
-  return { revoked, withdrawnItems: items.length - node.catalogue.table.size };
+  const withdrawnItems = items.length - node.catalogue.table.size;
+  return { revoked, withdrawnItems, known: isKnownNode || withdrawnItems > 0 };
 }

@@ -31,7 +31,13 @@ it("revoke withdraws what a node published and shuts it out, across a restart to
   await Promise.all([founder.start(), publisher.start()]);
   await founder.fetch(await publisher.publish("rumour", 20_000));
 
-  expect(await founder.command("revoke", node)).toEqual({ revoked: [node, invitation.publisher], withdrawnItems: 1 });
+  const mistyped = `${node.slice(0, -1)}${node.endsWith("0") ? "1" : "0"}`;
+  expect(await founder.command("revoke", mistyped)).toEqual({ revoked: [mistyped], withdrawnItems: 0, known: false });
+  expect(await founder.command("revoke", node)).toEqual({
+    revoked: [node, invitation.publisher],
+    withdrawnItems: 1,
+    known: true,
+  });
   await founder.kill();
   await publisher.client.request("news");
   await founder.start();

@@ -1,6 +1,7 @@
 import { canonicalName } from "../../../protocol/content/manifest.ts";
 import { Client } from "../../api/client.ts";
 import { homeAt } from "../../daemon/home.ts";
+import { counted } from "../../traces/problem.ts";
 import { printResult, type CommonFlags } from "../output.ts";
 
 export async function withdraw(flags: CommonFlags, target: string): Promise<void> {
@@ -13,7 +14,8 @@ export async function withdraw(flags: CommonFlags, target: string): Promise<void
 export async function revoke(flags: CommonFlags, id: string): Promise<void> {
   const result = await new Client(homeAt(flags.home)).revoke(id);
   printResult(flags, result, () => [
-    `Revoked ${result.revoked.join(" and ")}, and with that ${result.withdrawnItems} published items.`,
+    `Revoked ${result.revoked.join(" and ")}, and with that ${counted(result.withdrawnItems, "published item")}.`,
+    ...(result.known ? [] : ["No node or item known here has that id. Check that it is the one that you meant."]),
     "Whoever has the fleet's secret can still join under a new key. To stop that: driftcache rekey",
   ]);
 }
