@@ -31,6 +31,13 @@ it("compares with the best rival on shared seeds, and names the rivals that were
   expect(page).toContain("1.50 × qcr (1 seed; dac, hamlet, flood not run)");
 });
 
+it("shows how many seeds each policy has under another workload", () => {
+  const runs = [row("auto", 1, 0.3), row("auto", 2, 0.9), row("qcr", 1, 0.2)];
+  expect(pageOf(runs.map((run) => ({ ...run, experiment: "Quota of 1%" })))).toContain(
+    "| Quota of 1% | SFHH (held out) | 0.600 (2) | not run | not run | 0.200 (1) | not run | not run | 1.50 × qcr",
+  );
+});
+
 it("has the recorded runs in the docs", () => {
   expect(wordsOf(readFileSync("docs/auto-figures.md", "utf8"))).toBe(
     wordsOf(pageOf(readRecord("docs/auto-runs.jsonl"))),

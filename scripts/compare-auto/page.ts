@@ -6,6 +6,8 @@ import type { Row } from "./record.ts";
 type Figure = "deliveryRatio" | "byteRatio" | "bytesSent" | "controlBytes";
 
 const NOT_RUN = "not run";
+const POLICIES = ["auto", ...RIVALS];
+const experimentsOf = (group: Experiment["group"]): Experiment[] => EXPERIMENTS.filter((each) => each.group === group);
 const of = (runs: readonly Row[], policy: string): Row[] => runs.filter((run) => run.policy === policy);
 const mean = (runs: readonly Row[], figure: Figure): number => estimate(runs.map((run) => run[figure])).mean ?? NaN;
 const percent = (share: number): string => `${(100 * share).toFixed(share < 0.1 ? 1 : 0)}%`;
@@ -16,14 +18,6 @@ export function pageOf(record: readonly Row[]): string {
   const runsOf = (trace: string, { title }: Experiment): readonly Row[] =>
     record.filter((row) => row.trace === flags.get(trace) && row.experiment === title);
   const field = (trace: string): readonly Row[] => runsOf(trace, EXPERIMENTS[0]!);
-  const byExperiment = (group: Experiment["group"], cell: (runs: readonly Row[], trace: string) => string): string =>
-    markdownTable(
-      ["", ...traces],
-      EXPERIMENTS.filter((each) => each.group === group).map((each) => [
-        each.title,
-        ...traces.map((trace) => cell(runsOf(trace, each), trace)),
-      ]),
-    );
   return [
     "# `auto` beside its rivals: the figures",
     "Written by `npm run compare:auto` from [auto-runs.jsonl](auto-runs.jsonl), which has each run; [auto.md](auto.md) has the method. ± is a 95% confidence interval over seeds.",
@@ -46,15 +40,22 @@ export function pageOf(record: readonly Row[]): string {
       ]),
     ),
     "## Other workloads",
-    "`auto`'s delivery ratio, and that over the best rival's.",
-    byExperiment("workloads", (runs) =>
-      of(runs, "auto").length === 0
-        ? NOT_RUN
-        : `${mean(of(runs, "auto"), "deliveryRatio").toFixed(3)}; ${overBest(runs, "deliveryRatio", RIVALS)}`,
+    "Delivery ratios, with the seeds behind each in brackets. The margin is on the seeds that both were run with.",
+    markdownTable(
+      ["Workload", "Trace", ...POLICIES, "`auto` over the best rival"],
+      experimentsOf("workloads").flatMap((each) =>
+        traces.map((trace) => [each.title, trace, ...workloadCells(runsOf(trace, each))]),
+      ),
     ),
     "## What each ingredient adds",
     "The change without it, seed for seed: in the delivery ratio, in the byte ratio, and in bytes sent.",
-    byExperiment("ingredients", (runs, trace) => changeFrom(of(field(trace), "auto"), runs)),
+    markdownTable(
+      ["", ...traces],
+      experimentsOf("ingredients").map((each) => [
+        each.title,
+        ...traces.map((trace) => changeFrom(of(field(trace), "auto"), runsOf(trace, each))),
+      ]),
+    ),
   ].join("\n\n");
 }
 
@@ -69,7 +70,7 @@ function policyTable(all: readonly Row[]): string {
     "By size",
     "By popularity",
   ];
-  const rows = ["auto", ...RIVALS].map((policy) => {
+  const rows = POLICIES.map((policy) => {
     const runs = of(all, policy);
     if (runs.length === 0) return [policy, "0", ...header.slice(2).map(() => "")];
     const quarters = (name: "bySize" | "byPopularity"): string =>
@@ -94,6 +95,14 @@ function policyTable(all: readonly Row[]): string {
     ];
   });
   return markdownTable(header, rows);
+}
+
+function workloadCells(all: readonly Row[]): string[] {
+  const ratios = POLICIES.map((policy) => {
+    const runs = of(all, policy);
+    return runs.length === 0 ? NOT_RUN : `${mean(runs, "deliveryRatio").toFixed(3)} (${runs.length})`;
+  });
+  return [...ratios, overBest(all, "deliveryRatio", RIVALS)];
 }
 
 function overBest(runs: readonly Row[], figure: Figure, rivals: readonly string[]): string {
