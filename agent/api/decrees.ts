@@ -13,6 +13,7 @@ export interface Revocation {
   readonly withdrawnItems: number;
   /** False for a token not yet used or a node not yet heard of, and for a slip in typing. */
   readonly known: boolean;
+  readonly revokedBefore: boolean;
 }
 
 /** Neither can be undone, so they are for the control socket alone. */
@@ -47,7 +48,8 @@ export function revoke(node: Node, typed: string): Revocation {
   const publishers = items.filter(({ origin }) => origin === id).map(({ publisher }) => publisher);
   const revoked = [...new Set([id, ...publishers])];
   const isKnownNode = node.history.hasMet(id) || node.cit.record(id) !== undefined;
+  const revokedBefore = node.decrees.isRevoked(id);
   for (const each of revoked) node.decrees.revoke(each);
   const withdrawnItems = items.length - node.catalogue.table.size;
-  return { revoked, withdrawnItems, known: isKnownNode || withdrawnItems > 0 };
+  return { revoked, withdrawnItems, known: isKnownNode || withdrawnItems > 0, revokedBefore };
 }

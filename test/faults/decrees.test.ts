@@ -32,12 +32,19 @@ it("revoke withdraws what a node published and shuts it out, across a restart to
   await founder.fetch(await publisher.publish("rumour", 20_000));
 
   const mistyped = `${node.slice(0, -1)}${node.endsWith("0") ? "1" : "0"}`;
-  expect(await founder.command("revoke", mistyped)).toEqual({ revoked: [mistyped], withdrawnItems: 0, known: false });
+  expect(await founder.command("revoke", mistyped)).toEqual({
+    revoked: [mistyped],
+    withdrawnItems: 0,
+    known: false,
+    revokedBefore: false,
+  });
   expect(await founder.command("revoke", node)).toEqual({
     revoked: [node, invitation.publisher],
     withdrawnItems: 1,
     known: true,
+    revokedBefore: false,
   });
+  expect(await founder.command("revoke", invitation.publisher)).toMatchObject({ revokedBefore: true });
   await founder.kill();
   await publisher.client.request("news");
   await founder.start();

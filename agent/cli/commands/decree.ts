@@ -1,5 +1,6 @@
 import { canonicalName } from "../../../protocol/content/manifest.ts";
 import { Client } from "../../api/client.ts";
+import type { Revocation } from "../../api/decrees.ts";
 import { homeAt } from "../../daemon/home.ts";
 import { counted } from "../../traces/problem.ts";
 import { printResult, type CommonFlags } from "../output.ts";
@@ -15,7 +16,12 @@ export async function revoke(flags: CommonFlags, id: string): Promise<void> {
   const result = await new Client(homeAt(flags.home)).revoke(id);
   printResult(flags, result, () => [
     `Revoked ${result.revoked.join(" and ")}, and with that ${counted(result.withdrawnItems, "published item")}.`,
-    ...(result.known ? [] : ["No node or item known here has that id. Check that it is the one that you meant."]),
+    ...doubtsAbout(result),
     "Whoever has the fleet's secret can still join under a new key. To stop that: driftcache rekey",
   ]);
+}
+
+function doubtsAbout({ known, revokedBefore }: Revocation): string[] {
+  if (revokedBefore) return ["That id had been revoked before."];
+  return known ? [] : ["No node or item known here has that id. Check that it is the one that you meant."];
 }
