@@ -38,6 +38,19 @@ it("shows how many seeds each policy has under another workload", () => {
   );
 });
 
+it("also counts the newest versions alone, where items are updated", () => {
+  const updated = (run, staleRatio, experiment = "Each item updated daily") => ({ ...run, experiment, staleRatio });
+  const page = pageOf([
+    updated(row("auto", 1, 0.4), 0.75),
+    updated(row("qcr", 1, 0.2), 0),
+    updated(row("auto", 1, 0.5), 0.9, "Freshness is ignored, with daily updates"),
+  ]);
+  expect(page).toContain(
+    "| SFHH (held out) | 0.100 (1) | not run | not run | 0.200 (1) | not run | not run | 0.50 × qcr",
+  );
+  expect(page).toContain("| −0.050, +0.000, × 1.00 (1 seed) |");
+});
+
 it("has the recorded runs in the docs", () => {
   expect(wordsOf(readFileSync("docs/auto-figures.md", "utf8"))).toBe(
     wordsOf(pageOf(readRecord("docs/auto-runs.jsonl"))),

@@ -5,6 +5,7 @@ export const autoShape = {
   auto: z
     .strictObject({
       "learn-demand": z.boolean().default(true),
+      freshness: z.boolean().default(true),
       reach: z.number().min(0).max(1).default(0.1),
       "relay-weight": z.number().nonnegative().default(0.5),
       margin: z.number().min(1).default(2),
@@ -18,6 +19,7 @@ export function autoSettings({ auto }: z.output<z.ZodObject<typeof autoShape>>):
   const { reach, margin, sending } = auto;
   return {
     learnsDemand: auto["learn-demand"],
+    weighsFreshness: auto.freshness,
     reach,
     relayWeight: auto["relay-weight"],
     margin,

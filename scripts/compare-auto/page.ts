@@ -1,6 +1,6 @@
 import { estimate } from "../../agent/replay/summary.ts";
 import { markdownTable, plusMinus } from "../reproduce-dac/tables.ts";
-import { EXPERIMENTS, RIVALS, TRACES, type Experiment } from "./experiments.ts";
+import { EXPERIMENTS, RIVALS, TRACES, UPDATES, type Experiment } from "./experiments.ts";
 import type { Row } from "./record.ts";
 
 type Figure = "deliveryRatio" | "byteRatio" | "bytesSent" | "controlBytes";
@@ -15,7 +15,7 @@ const percent = (share: number): string => `${(100 * share).toFixed(share < 0.1 
 export function pageOf(record: readonly Row[]): string {
   const flags = new Map(TRACES.map(({ flag, title, isHeldOut }) => [isHeldOut ? `${title} (held out)` : title, flag]));
   const traces = [...flags.keys()];
-  const runsOf = (trace: string, { title }: Experiment): readonly Row[] =>
+  const runsOf = (trace: string, { title }: { title: string }): readonly Row[] =>
     record.filter((row) => row.trace === flags.get(trace) && row.experiment === title);
   const field = (trace: string): readonly Row[] => runsOf(trace, EXPERIMENTS[0]!);
   return [
@@ -47,13 +47,20 @@ export function pageOf(record: readonly Row[]): string {
         traces.map((trace) => [each.title, trace, ...workloadCells(runsOf(trace, each))]),
       ),
     ),
+    "With updates, those count any version that arrives. These count only one that was still the newest when it was asked for.",
+    markdownTable(
+      ["Trace", ...POLICIES, "`auto` over the best rival"],
+      traces.map((trace) => [trace, ...workloadCells(runsOf(trace, UPDATES).map(withoutStale))]),
+    ),
     "## What each ingredient adds",
-    "The change without it, seed for seed: in the delivery ratio, in the byte ratio, and in bytes sent.",
+    "The change without it, seed for seed: in the delivery ratio, in the byte ratio, and in bytes sent. With updates, the delivery ratio is of the newest versions.",
     markdownTable(
       ["", ...traces],
       experimentsOf("ingredients").map((each) => [
         each.title,
-        ...traces.map((trace) => changeFrom(of(field(trace), "auto"), runsOf(trace, each))),
+        ...traces.map((trace) =>
+          changeFrom(of(runsOf(trace, { title: each.against ?? "field" }), "auto"), runsOf(trace, each)),
+        ),
       ]),
     ),
   ].join("\n\n");
@@ -97,6 +104,10 @@ function policyTable(all: readonly Row[]): string {
   return markdownTable(header, rows);
 }
 
+function withoutStale(run: Row): Row {
+  return { ...run, deliveryRatio: run.deliveryRatio && run.deliveryRatio * (1 - (run.staleRatio ?? 0)) };
+}
+
 function workloadCells(all: readonly Row[]): string[] {
   const ratios = POLICIES.map((policy) => {
     const runs = of(all, policy);
@@ -117,7 +128,7 @@ function overBest(runs: readonly Row[], figure: Figure, rivals: readonly string[
 }
 
 function changeFrom(whole: readonly Row[], without: readonly Row[]): string {
-  const [before, after] = paired(whole, without);
+  const [before, after] = paired(whole.map(withoutStale), without.map(withoutStale));
   if (before.length === 0) return NOT_RUN;
   const change = (figure: Figure): string => {
     const difference = mean(after, figure) - mean(before, figure);

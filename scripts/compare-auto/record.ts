@@ -16,6 +16,8 @@ export interface RowName {
 
 export interface Row extends RowName, Pick<RunResult, "deliveryRatio" | "byteRatio" | "bytesSent" | "controlBytes"> {
   readonly reachableRatio: number | null;
+  /** With updates only. */
+  readonly staleRatio?: number | null;
   readonly bySize: readonly (number | null)[];
   readonly byPopularity: readonly (number | null)[];
 }
@@ -32,6 +34,7 @@ export function rowOf(trace: string, experiment: string, run: RunResult): Row {
     bytesSent,
     controlBytes,
     reachableRatio: figures.reachableRatio ?? null,
+    ...(figures.staleRatio !== undefined && { staleRatio: figures.staleRatio }),
     bySize: series.deliveryBySize!,
     byPopularity: series.deliveryByPopularity!,
   };

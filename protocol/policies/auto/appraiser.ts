@@ -96,6 +96,9 @@ export class Appraiser {
     const survey = this.#survey ?? this.#surveyNow();
     const { seconds, shape } = impatienceOf(item.utility ?? utility, deadlineSeconds);
     const bytes = Math.max(1, paddedBytes(item));
+    const freshness = listing.isNewest
+      ? 1 / (1 + this.#demand.updatesPerSecond(name, item) * deadlineSeconds)
+      : SUPERSEDED_FRESHNESS;
     const circumstances = {
       demand: (survey.expectedRequests(this.#demand.requestsOf(name)) * deadlineSeconds) / survey.nodeSeconds,
       heldShare: this.#neighbourhood.heldShare(listing),
@@ -104,9 +107,7 @@ export class Appraiser {
       carriedShare: Math.min(1, survey.carriedBytes / bytes),
       shape,
       waiting: listing.mayBeAwaited ? this.#waiting(listing, survey) : 0,
-      freshness: listing.isNewest
-        ? 1 / (1 + this.#demand.updatesPerSecond(name, item) * deadlineSeconds)
-        : SUPERSEDED_FRESHNESS,
+      freshness: this.#settings.weighsFreshness ? freshness : 1,
     };
     // A request counts a little by its size too, or large items would never be worth their room.
     const weight = 1 - byteWeight + (byteWeight * bytes) / survey.meanItemBytes;

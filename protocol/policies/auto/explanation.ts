@@ -15,7 +15,7 @@ export class WorthExplained implements Explanation {
   }
 
   get terms(): Record<string, number> {
-    const { demand, heldShare, peersMet, reach, carriedShare, waiting, freshness } = this.#circumstances;
+    const { demand, heldShare, peersMet, reach, carriedShare, shape, waiting, freshness } = this.#circumstances;
     return {
       requestsMetPerMegabyte: this.#worth * 1e6,
       requestsPerNode: demand,
@@ -24,6 +24,7 @@ export class WorthExplained implements Explanation {
       peersMet,
       peersCountedOn: reach * peersMet,
       carriedShare,
+      shape,
       waitingRequests: waiting,
       freshness,
     };

@@ -2,6 +2,8 @@
 export interface AutoSettings {
   /** Without it, every item is taken to be as popular as any other. */
   readonly learnsDemand: boolean;
+  /** Without it, a version counts in full however often it is replaced, and even once it has been. */
+  readonly weighsFreshness: boolean;
   /** The share of the peers met in a deadline that can be counted on. At 0 a node caches for itself alone. */
   readonly reach: number;
   /** What an open request counts for, for each deadline that it has stood. */
