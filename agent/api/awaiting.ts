@@ -10,7 +10,9 @@ const BUSY_POLL_MS = 200;
 /** A follower may run for weeks with nothing to do. */
 const IDLE_POLL_MS = 1000;
 
-export class CancelledError extends UnavailableError {}
+export class CancelledError extends UnavailableError {
+  override readonly code = "cancelled";
+}
 
 /** The newest version that a request has whole. */
 export function wholeVersionOf(report: RequestReport): DatedItem | null {
@@ -20,7 +22,10 @@ export function wholeVersionOf(report: RequestReport): DatedItem | null {
 
 export function assertFits({ state, target, size }: RequestReport): void {
   if (state !== "no-room") return;
-  throw new InputError(`${target} needs ${formatSize(size!)}, more than kept items leave of the quota; raise --quota`);
+  throw new InputError(
+    `${target} needs ${formatSize(size!)}, more than kept items leave of the quota; raise --quota`,
+    "no-room",
+  );
 }
 
 /**

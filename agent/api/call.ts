@@ -21,12 +21,14 @@ export const ERROR_STATUS = {
   "bad-input": 400,
   unauthorized: 401,
   forbidden: 403,
+  "not-allowed": 403,
   "not-found": 404,
   "no-route": 404,
   "wrong-method": 405,
   "not-whole": 409,
   "bad-range": 416,
   unavailable: 503,
+  "no-room": 507,
 } as const;
 
 export type ErrorCode = keyof typeof ERROR_STATUS;

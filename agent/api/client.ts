@@ -1,5 +1,6 @@
 import type { Readable } from "node:stream";
-import { NotFoundError, bodyOf, callDaemon, unreachable } from "./connection.ts";
+import { InputError } from "../../protocol/errors.ts";
+import { bodyOf, callDaemon, unreachable } from "./connection.ts";
 import type { Endpoint, Query, Sending } from "./connection.ts";
 import type { Revocation, Withdrawal } from "./decrees.ts";
 import type { Access, ItemFilter, ItemList, ItemSummary, NodeEvent, PeerList } from "./types.ts";
@@ -48,7 +49,7 @@ export class Client {
   /** Null if nothing is asked for under that target. */
   progress(target: string): Promise<RequestReport | null> {
     return this.#json<RequestReport>("GET /v1/requests", { target }).catch((error: unknown) =>
-      error instanceof NotFoundError ? null : Promise.reject(error),
+      error instanceof InputError && error.code === "not-found" ? null : Promise.reject(error),
     );
   }
 

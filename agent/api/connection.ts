@@ -6,8 +6,13 @@ import { withSocketPath } from "../../hardware/unix-path.ts";
 import { InputError, UnavailableError, codeOf, messageOf } from "../../protocol/errors.ts";
 import type { ErrorCode } from "./call.ts";
 
-export class NoDaemonError extends UnavailableError {}
-export class NotFoundError extends InputError {}
+export class NoDaemonError extends UnavailableError {
+  override readonly code = "no-daemon";
+}
+
+class NotWholeError extends UnavailableError {
+  override readonly code = "not-whole";
+}
 
 /** A home's control socket, or a daemon's HTTP port. */
 export type Endpoint =
@@ -50,8 +55,24 @@ export async function callDaemon(
   // The rest of an upload that was refused is not worth sending.
   body?.destroy();
   if (body) response.socket?.destroy();
-  if (code === "not-found") throw new NotFoundError(error);
-  throw ["bad-input", "unauthorized", "forbidden"].includes(code) ? new InputError(error) : new UnavailableError(error);
+  throw refusal(code, error);
+}
+
+function refusal(code: ErrorCode, message: string): Error {
+  switch (code) {
+    case "bad-input":
+    case "not-allowed":
+    case "not-found":
+    case "no-room":
+      return new InputError(message, code);
+    case "unauthorized":
+    case "forbidden":
+      return new InputError(message, "not-allowed");
+    case "not-whole":
+      return new NotWholeError(message);
+    default:
+      return new UnavailableError(message);
+  }
 }
 
 export async function bodyOf<T>(endpoint: Endpoint, response: IncomingMessage): Promise<T> {

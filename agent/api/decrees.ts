@@ -31,7 +31,7 @@ export const DECREE_ROUTES: Routes = {
 export function withdraw(node: Node, target: string): Withdrawal {
   node.decrees.assertFounder();
   const item = node.catalogue.resolve(target);
-  if (!item) throw new InputError("no item has that name or id; see driftcache ls");
+  if (!item) throw new InputError("no item has that name or id; see driftcache ls", "not-found");
   node.decrees.withdraw(item.name, item.version);
   return { name: item.name, version: item.version };
 }

@@ -5,7 +5,7 @@ import { setImmediate } from "node:timers/promises";
 import type { Manifest } from "../../protocol/content/manifest.ts";
 import { readItem } from "../items.ts";
 import { ApiError, targetOf, unknownItem, type Call } from "./call.ts";
-import { versionsNamedBy } from "./item-reports.ts";
+import { itemSummary, versionsNamedBy } from "./item-reports.ts";
 
 /** Whatever a publisher puts in an item, a browser saves it and never runs it. */
 const INERT = {
@@ -60,6 +60,7 @@ export async function download(call: Call): Promise<void> {
       }
     }, response);
   });
+  if (request.method === "GET" && end === item.size) daemon.feed.emit({ kind: "downloaded", item: itemSummary(item) });
 }
 
 /** Several ranges, or one that is malformed or for another version, get the whole item. `end` is exclusive. */

@@ -4,6 +4,7 @@ import { inventoryItems, type CitRecord } from "../../protocol/social/record.ts"
 import { fitPareto } from "../../protocol/social/pareto.ts";
 import { formatSize } from "../../protocol/units.ts";
 import type { Agent } from "../agent.ts";
+import { packageVersion } from "../version.ts";
 import { itemReport, requestReport, sortedItems } from "./item-reports.ts";
 import { isForReader } from "./readers.ts";
 import type { ItemReport, PeerList, PeerReport, SourceReport, StatusReport } from "./types.ts";
@@ -16,6 +17,9 @@ const WARNINGS_OF_A_KIND = 5;
 export function itemReports(node: Node): ItemReport[] {
   return sortedItems(node).map((item) => itemReport(node, item));
 }
+
+/** Read at the start, since an upgrade replaces the file under a running daemon. */
+const RELEASE = packageVersion();
 
 export function statusReport(
   agent: Agent,
@@ -36,6 +40,7 @@ export function statusReport(
     node: id,
     name,
     fleet,
+    release: RELEASE,
     policy,
     gateway,
     mayPublish: node.suite.publisher !== undefined,

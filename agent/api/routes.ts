@@ -57,7 +57,7 @@ export const ROUTES: Routes = {
     );
   },
   "DELETE /v1/requests": (call) => release(call, (node, target) => ({ ended: targetsOf(cancel(node, target)) })),
-  "POST /v1/collected": (call) => release(call, (node, target) => (node.collect(target), {}), false),
+  "POST /v1/collected": (call) => release(call, collect, false),
 
   "POST /v1/pins": (call) => ask(call, (target) => announce(call.daemon.agent, (node) => pin(node, target))),
   "DELETE /v1/pins": (call) => release(call, (node, target) => ({ ended: targetsOf(unpin(node, target)) })),
@@ -128,6 +128,13 @@ async function release(call: Call, end: (node: Node, target: string) => object, 
   for (const each of before) if (!agent.node.wants.get(each)) feed.emit({ kind: "released", target: each });
   await (isDurable && !agent.committer.failure ? agent.committer.commit(true) : agent.committer.settled());
   return { target, ...result };
+}
+
+/** No failure if there is nothing to end, since two programs may wait for one item. */
+function collect(node: Node, target: string): { ended: string[] } {
+  const wasWanted = node.wants.get(target) !== undefined;
+  node.collect(target);
+  return { ended: wasWanted && !node.wants.get(target) ? [target] : [] };
 }
 
 function targetsOf(wants: readonly Want[]): string[] {

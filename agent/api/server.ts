@@ -50,7 +50,7 @@ async function respond(call: Call, log: Logger, findRoute: () => Route): Promise
     const isExpected = error instanceof InputError || error instanceof UnavailableError || error instanceof ApiError;
     log[isExpected || response.destroyed ? "debug" : "warn"]({ cause: messageOf(error) }, "command failed");
     if (response.headersSent) return void response.destroy();
-    const code = error instanceof ApiError ? error.code : error instanceof InputError ? "bad-input" : "unavailable";
+    const code = error instanceof ApiError || error instanceof InputError ? error.code : "unavailable";
     sendJson(response, ERROR_STATUS[code], { error: messageOf(error), code });
     request.resume();
   }

@@ -92,6 +92,8 @@ export interface StatusReport {
   readonly node: string;
   readonly name: string;
   readonly fleet: string;
+  /** The version of driftcache that the daemon runs. */
+  readonly release: string;
   readonly policy: string;
   readonly gateway: boolean;
   readonly mayPublish: boolean;
@@ -163,6 +165,8 @@ export type NodeEvent =
   | { kind: "requested"; target: string; complete: boolean }
   | { kind: "progress"; item: ItemSummary; peer: string; fraction: number }
   | { kind: "completed"; item: ItemSummary; target: string }
+  /** The API has sent the item's last byte to someone. */
+  | { kind: "downloaded"; item: ItemSummary }
   /** Cancelled, collected, unpinned or removed by a user. */
   | { kind: "released"; target: string }
   | { kind: "removed"; item: ItemSummary; role: Role; reason: RemovalReason };

@@ -1,5 +1,6 @@
 // The command line. A command's code is loaded only when it runs, so a daemon never holds what replay needs.
 import { Command } from "commander";
+import { packageVersion } from "../version.ts";
 import { addContentCommands } from "./declarations/content.ts";
 import { addDaemonCommands } from "./declarations/daemon.ts";
 import { addDemoCommand } from "./declarations/demo.ts";
@@ -17,6 +18,7 @@ export function createProgram(): Command {
     .description(
       "Carries files from device to device over Bluetooth LE, and replays contact traces with the same code.",
     )
+    .version(packageVersion(), "--version", "print the version of driftcache")
     .option("--home <dir>", "the node's folder (default: $DRIFTCACHE_HOME, or ~/.driftcache, or the service's)")
     .option("--json", "print one JSON object")
     .configureHelp({ showGlobalOptions: true })

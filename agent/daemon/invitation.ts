@@ -1,8 +1,11 @@
+import { randomBytes } from "node:crypto";
 import { equalBytes, splitBytes } from "../../protocol/bytes.ts";
 import { InputError } from "../../protocol/errors.ts";
-import { taggedHash } from "../../protocol/ids.ts";
-import type { Credentials } from "../../protocol/trust/real-suite.ts";
+import { readId, taggedHash } from "../../protocol/ids.ts";
+import { signingKeys } from "../../protocol/trust/keys.ts";
+import { issueLicence, realSuite, type Credentials } from "../../protocol/trust/real-suite.ts";
 import { KEY_BYTES, SIGNATURE_BYTES } from "../../protocol/trust/suite.ts";
+import type { Identity } from "./identity.ts";
 
 const PREFIX = "dc1_";
 const CHECK_BYTES = 4;
@@ -10,6 +13,15 @@ const MEMBER_BYTES = 2 * KEY_BYTES;
 const PUBLISHER_BYTES = MEMBER_BYTES + KEY_BYTES + SIGNATURE_BYTES;
 
 export type Invitation = Omit<Credentials, "nodeSeed">;
+
+/** `publisher` is the id by which the new right to publish can be revoked. */
+export function inviteFrom(identity: Identity, mayPublish: boolean): { token: string; publisher: string | null } {
+  if (mayPublish && !identity.isFounder)
+    throw new InputError("only the founder can invite a publisher; run it there", "not-allowed");
+  const licence = mayPublish ? issueLicence(realSuite(identity, randomBytes).node, randomBytes(KEY_BYTES)) : undefined;
+  const publisher = licence ? readId(signingKeys(licence.seed).publicKey) : null;
+  return { token: encodeToken({ ...identity, licence }), publisher };
+}
 
 export function encodeToken({ fleetSecret, founderKey, licence }: Invitation): string {
   const body = Buffer.concat([fleetSecret, founderKey, ...(licence ? [licence.seed, licence.certificate] : [])]);

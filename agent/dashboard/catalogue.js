@@ -55,7 +55,12 @@ function itemRow(item, status, isOpen, actions) {
   const target = newest ? name : id;
   const role = keeping.length > 0 ? "kept" : heldAs[0];
   const label = ROLE_LABELS[role] ?? sentence(keeping.at(-1) ?? role ?? "");
-  const download = { href: urlOf("content", { target: id }), download: "", "aria-label": `Download ${name}` };
+  const download = {
+    href: urlOf("content", { target: id }),
+    download: "",
+    "aria-label": `Download ${name}`,
+    onclick: () => actions.save(item),
+  };
   return h(
     `li.item${role ? `.${role}` : ""}`,
     { key: id },
@@ -70,6 +75,7 @@ function itemRow(item, status, isOpen, actions) {
       "div.actions",
       isWhole && h("a.button", download, "Download"),
       !isWhole && keeping.length === 0 && button("Request", name, () => actions.request(target)),
+      isWhole && keeping.includes("requested") && button("Release", name, () => actions.cancel(id)),
       // One key, so that the focus stays on it.
       !status.gateway &&
         button(isPinned ? "Unpin" : "Pin", name, () => (isPinned ? actions.unpin(id) : actions.pin(target)), {
@@ -88,10 +94,9 @@ function details(item, status, actions) {
     h("p", `${sentence(summary)}.`),
     h("p.soft", dotted(...Object.entries(terms).map(([term, value]) => `${term} ${Number(value?.toPrecision(3))}`))),
   ];
-  const isAsked = keeping.includes("requested") || keeping.includes("followed");
   const more = [
     !keeping.includes("followed") && !keeping.includes("pinned") && button("Follow", name, () => actions.follow(name)),
-    isAsked && button(keeping.includes("followed") ? "Stop following" : "Release", name, () => actions.cancel(id)),
+    keeping.includes("followed") && button("Stop following", name, () => actions.cancel(id)),
     heldAs.length > 0 && button("Remove", name, () => actions.remove(item)),
   ];
   return h(

@@ -16,6 +16,8 @@ const LISTED_REQUESTS = 8;
 
 const view = { search: "", here: false, offset: 0, opened: new Set(), showsAllPeers: false };
 let [state, before, failure, events] = [];
+/** By id, the requested items whose download has been started from this page. */
+const saving = new Map();
 let isStale = false;
 let wake = () => undefined;
 
@@ -96,17 +98,31 @@ const actions = {
   unpin: (target) => change("DELETE", "pins", { target }, "Unpinned. The policy may drop it now."),
   remove: ({ id, name }) =>
     confirm(`Delete this node's copy of ${name}?`) && change("DELETE", "items", { target: id }, "Removed."),
+  save: (item) => void (item.keeping.includes("requested") && saving.set(item.id, item)),
   toggle(id) {
     if (!view.opened.delete(id)) view.opened.add(id);
     draw();
   },
 };
 
-/** A browser has only six connections to a host, so a tab that is out of sight gives up its own. */
+/** A request ends with its download, as it does with `get`. It was made by the item's id or by its name. */
+function onEvent({ data }) {
+  const { kind, item } = JSON.parse(data);
+  const saved = kind === "downloaded" && saving.get(item.id);
+  if (saved) {
+    saving.delete(saved.id);
+    // With a token that only reads, the request stays.
+    for (const target of saved.newest ? [saved.id, saved.name] : [saved.id])
+      call("POST", "collected", { target }).catch(() => undefined);
+  }
+  refresh();
+}
+
+/** A browser has only six connections to a host, so a tab that is out of sight gives up its own, unless it is saving. */
 function listen() {
-  if (document.hidden) events?.close();
+  if (document.hidden && saving.size === 0) events?.close();
   else if (!events || events.readyState === EventSource.CLOSED) {
-    events = Object.assign(new EventSource(urlOf("events")), { onopen: refresh, onmessage: refresh, onerror: refresh });
+    events = Object.assign(new EventSource(urlOf("events")), { onopen: refresh, onmessage: onEvent, onerror: refresh });
   }
 }
 

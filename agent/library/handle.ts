@@ -1,12 +1,9 @@
-import { Readable } from "node:stream";
-import { buffer } from "node:stream/consumers";
-import { canonicalName } from "../../protocol/content/manifest.ts";
 import { InputError } from "../../protocol/errors.ts";
-import { assertFits, readWhole, watchRequest, wholeVersionOf } from "../api/awaiting.ts";
 import { Client } from "../api/client.ts";
 import type { DatedItem, ItemFilter, ItemList, ItemSummary, NodeEvent, PeerList } from "../api/types.ts";
 import type { RequestReport, StatusReport, WhyReport } from "../api/types.ts";
 import { homeAt } from "../daemon/home.ts";
+import { handleOf } from "./client-handle.ts";
 
 export interface Delivery extends DatedItem {
   readonly bytes: Uint8Array;
@@ -28,7 +25,7 @@ export interface NodeHandle {
   ): Promise<ItemSummary>;
   /** Asks the fleet, and waits for the newest version known, through restarts of the daemon too. */
   get(target: string, options?: WaitOptions): Promise<Delivery>;
-  /** Each version as it becomes whole here, until the signal. The node follows the name until `cancel`. */
+  /** Each version as it becomes whole here, until the signal or `cancel`. Only `cancel` stops the node following. */
   follow(name: string, options?: WaitOptions): AsyncIterable<Delivery>;
   /** Asks the fleet, and does not wait. */
   request(target: string): Promise<RequestReport>;
@@ -51,48 +48,5 @@ export function connect(where: { home?: string } | { url: string; token: string 
   if ("url" in where && !(URL.canParse(where.url) && new URL(where.url).protocol === "http:")) {
     throw new InputError(`${JSON.stringify(where.url)} is not a daemon's URL; write it like http://127.0.0.1:8080`);
   }
-  const client = new Client("url" in where ? where : homeAt(where.home));
-  return {
-    publish(name, content, { utility } = {}) {
-      const whole = typeof content === "string" ? Buffer.from(content) : content;
-      if (whole instanceof Uint8Array) return client.publish(name, whole.length, Readable.from([whole]), utility);
-      return client.publish(name, undefined, Readable.from(whole), utility);
-    },
-    async get(target, options = {}) {
-      for await (const delivery of deliveries(client, target, false, options)) return delivery;
-      throw options.signal?.reason;
-    },
-    follow: (name, options = {}) => deliveries(client, name, true, options),
-    request: (target) => client.request(target),
-    read: (target) => client.content(target),
-    cancel: (target) => client.cancel(target).then(() => undefined),
-    pin: (target) => client.pin(target),
-    unpin: (target) => client.unpin(target).then(() => undefined),
-    remove: (target) => client.remove(target).then(() => undefined),
-    status: () => client.status(),
-    items: (filter) => client.items(filter),
-    peers: () => client.peers(),
-    why: (target) => client.why(target),
-    events: ({ signal } = {}) => client.events(signal),
-  };
-}
-
-async function* deliveries(
-  client: Client,
-  typed: string,
-  follow: boolean,
-  { signal, onProgress }: WaitOptions,
-): AsyncGenerator<Delivery> {
-  const target = canonicalName(typed);
-  let lastId: string | undefined;
-  for await (const report of watchRequest(client, target, { follow, signal })) {
-    onProgress?.(report);
-    if (!follow) assertFits(report);
-    const item = follow || report.complete ? wholeVersionOf(report) : null;
-    if (!item || item.id === lastId) continue;
-    const read = await readWhole(client, target, item.id, buffer);
-    if (!read) continue;
-    lastId = item.id;
-    yield { ...item, bytes: read.result };
-  }
+  return handleOf(new Client("url" in where ? where : homeAt(where.home)));
 }

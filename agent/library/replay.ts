@@ -21,6 +21,13 @@ export interface ReplayResult extends Readonly<Record<Figure, number | null>> {
   readonly corrupt: number;
   /** Half-widths; null with one seed. */
   readonly ci95: Readonly<Record<Figure, number | null>>;
+  readonly series: Readonly<Record<string, readonly (number | null)[]>>;
+  /** These are of the `trial` study, which `field` is. */
+  readonly medianDelay?: number | null;
+  readonly reachableRatio?: number | null;
+  readonly staleRatio?: number | null;
+  /** Each study has figures of its own. */
+  readonly [figure: string]: unknown;
 }
 
 /** A row for each policy. It runs on this thread, where the caller's own policies are. */

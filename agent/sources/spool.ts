@@ -17,7 +17,10 @@ export interface SpoolOptions {
 export function assertRoomFor(bytes: number, { roomBytes }: SpoolOptions): void {
   if (bytes > LIMITS.itemBytes) throw new InputError("the content is past the limit of 1 GiB; publish it in parts");
   if (bytes <= roomBytes) return;
-  throw new InputError(`the content is more than the ${formatSize(roomBytes)} that kept items leave; raise --quota`);
+  throw new InputError(
+    `the content is more than the ${formatSize(roomBytes)} that kept items leave; raise --quota`,
+    "no-room",
+  );
 }
 
 /** An item's layout depends on its size, so a stream of unknown length goes to a file first. No kill leaves it behind. */

@@ -139,13 +139,16 @@ export class Catalogue {
   assertPublishable(name: string): Publisher {
     const { suite, settings } = this.#runtime;
     if (!suite.publisher) {
-      throw new InputError("this node may not publish; join with a token from driftcache invite --publisher");
+      throw new InputError(
+        "this node may not publish; join with a token from driftcache invite --publisher",
+        "not-allowed",
+      );
     }
     if (this.#decrees.isRevoked(readId(suite.publisher.publicKey))) {
-      throw new InputError("the founder has revoked this node's right to publish; ask for a new token");
+      throw new InputError("the founder has revoked this node's right to publish; ask for a new token", "not-allowed");
     }
     if (this.table.size >= LIMITS.catalogueItems && !this.table.get(keyOf({ name, origin: settings.id }))) {
-      throw new InputError(`the catalogue is at its limit of ${LIMITS.catalogueItems} items; withdraw some`);
+      throw new InputError(`the catalogue is at its limit of ${LIMITS.catalogueItems} items; withdraw some`, "no-room");
     }
     if (this.#nextVersion(name) > MAX_VERSION) {
       throw new InputError("that name has used up its versions; choose another");

@@ -46,7 +46,7 @@ export function remove(node: Node, target: string): number {
   const wants = wantsOf(node, target);
   const items = itemsOf(node, target);
   if (wants.length + items.length === 0)
-    throw new InputError(`no item is called ${JSON.stringify(target)}; see driftcache ls`);
+    throw new InputError(`no item is called ${JSON.stringify(target)}; see driftcache ls`, "not-found");
   for (const want of wants) node.wants.end(want.target, "removed");
   for (const shelf of items.flatMap((item) => node.shelves.of(item))) node.shelves.drop(shelf, "removed");
   return before - node.shelves.storedBytes;
@@ -69,12 +69,12 @@ function itemsOf({ catalogue }: Node, target: string): readonly Manifest[] {
 }
 
 function endAll(node: Node, wants: Want[], ifNone: string): Want[] {
-  if (wants.length === 0) throw new InputError(ifNone);
+  if (wants.length === 0) throw new InputError(ifNone, "not-found");
   for (const { target } of wants) node.wants.end(target, "request-ended");
   return wants;
 }
 
 function assertNoGateway({ settings }: Node): void {
   if (settings.gateway)
-    throw new InputError("a gateway pins the whole catalogue; restart the daemon without --gateway");
+    throw new InputError("a gateway pins the whole catalogue; restart the daemon without --gateway", "not-allowed");
 }

@@ -42,6 +42,7 @@ export class Quota {
     throw new InputError(
       `the item needs ${formatSize(bytes)}, and kept items leave ${formatSize(left)} of the ${formatSize(this.#limitBytes)} quota; ` +
         "restart the daemon with a larger --quota",
+      "no-room",
     );
   }
 

@@ -68,7 +68,7 @@ export class Decrees {
   assertFounder(): void {
     const { node, founderKey } = this.#runtime.suite;
     if (!equalBytes(node.publicKey, founderKey))
-      throw new InputError("only the founder may do that; run it on the founder");
+      throw new InputError("only the founder may do that; run it on the founder", "not-allowed");
   }
 
   #issue(decree: Decree): void {

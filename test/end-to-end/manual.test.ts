@@ -43,6 +43,6 @@ it.skipIf(spawnSync("curl", ["--version"]).error)("the API's page works as typed
   const script = /^api\(\)[^]*?(?=^```)/m.exec(read("docs/api.md"))[0].replaceAll("http://127.0.0.1:8080", url);
   const options = { cwd: scratch().directory, env: { PATH: process.env.PATH, DRIFTCACHE_HOME: home } };
   expect((await promisify(execFile)("sh", ["-ec", script], options)).stdout).toMatch(
-    /"complete":true.*}Gate B is shut\n$/,
+    /"complete":true.*}Gate B is shut\n{"target":"news\/today","ended":\["news\/today"\]}$/,
   );
 });

@@ -48,7 +48,7 @@ export const OPERATIONS: Record<string, Operation> = {
   "GET /v1/events": {
     id: "events",
     summary: "What happens from now on",
-    gives: { 200: body("Server-sent events; the data of each is an Event", "text/event-stream", { type: "string" }) },
+    gives: { 200: body("Server-sent events; the data of each is an Event", "text/event-stream", reference("Event")) },
   },
   "GET /v1/items": {
     id: "items",
@@ -107,7 +107,7 @@ export const OPERATIONS: Record<string, Operation> = {
     id: "collected",
     summary: "Ends a request whose item has been saved, which leaves it to the policy",
     parameters: [TARGET],
-    gives: "Collected",
+    gives: "Ended",
   },
   "POST /v1/pins": { id: "pin", summary: "Fetches an item and keeps it", parameters: [TARGET], gives: "Request" },
   "DELETE /v1/pins": { id: "unpin", summary: "Leaves an item to the policy", parameters: [TARGET], gives: "Ended" },

@@ -55,6 +55,7 @@ const Status = object({
   fleet: id,
   policy: z.string(),
   gateway: z.boolean(),
+  release: z.string().describe("The version of driftcache that the daemon runs"),
   mayPublish: z.boolean(),
   storedBytes: count,
   bytesByRole: object({ kept: count, transit: count, cache: count }),
@@ -116,6 +117,7 @@ const Event = z.union([
   object({ kind: z.literal("requested"), target, complete: z.boolean() }),
   object({ kind: z.literal("progress"), item: ItemSummary, peer: id, fraction }),
   object({ kind: z.literal("completed"), item: ItemSummary, target }),
+  object({ kind: z.literal("downloaded"), item: ItemSummary }),
   object({ kind: z.literal("released"), target }),
   object({ kind: z.literal("removed"), item: ItemSummary, role, reason: removalReason }),
 ]) satisfies z.ZodType<Types.NodeEvent>;
@@ -131,7 +133,6 @@ export const SCHEMAS = {
   Why: object({ target, items: z.array(Item), request: Request.nullable() }),
   Request,
   Ended: object({ target, ended: z.array(z.string()).describe("The names and ids that are no longer kept") }),
-  Collected: object({ target }),
   Removed: object({ target, freedBytes: count }),
   Error: object({ error: z.string().describe("The cause, then the fix"), code: z.enum(Object.keys(ERROR_STATUS)) }),
 };

@@ -63,7 +63,7 @@ export async function status(flags: CommonFlags): Promise<void> {
   printResult(flags, report, () => [
     `Node     ${report.name} (${report.node})${report.gateway ? ", a gateway" : ""}`,
     `Fleet    ${report.fleet}`,
-    `Policy   ${report.policy}`,
+    `Policy   ${report.policy}, in driftcache ${report.release}`,
     `Stored   ${formatSize(report.storedBytes)} of ${formatSize(report.quotaBytes ?? Infinity)}`,
     `Items    ${report.items} in the catalogue`,
     ...report.radios.map(({ medium, state, summary }) => `Radio    ${medium}: ${state}, ${summary}`),

@@ -155,7 +155,9 @@ it.each([
   ["POST /v1/items?name=x&utility=soon", 400, /is no utility/],
   ["POST /v1/items?name=x&size=1073741825", 400, /limit is 1 GiB/],
   ["POST /v1/items?name=x&size=5", 400, /not the 5 bytes announced/],
-  ["DELETE /v1/pins?target=x", 400, /not pinned/],
+  ["DELETE /v1/pins?target=x", 404, /not pinned/],
+  ["DELETE /v1/requests?target=x", 404, /not requested/],
+  ["DELETE /v1/items?target=x", 404, /no item is called/],
   ["PUT /v1/items", 405, /takes GET or POST or DELETE/],
 ])("%s is answered %i", async (route, status, message) => {
   const node = await daemon({ http: 0 });

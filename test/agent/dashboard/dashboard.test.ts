@@ -80,6 +80,8 @@ it.skipIf(!CHROMIUM)(
     valve.open();
     const [download] = await Promise.all([page.waitForEvent("download"), page.getByLabel(`Download ${NAME}`).click()]);
     expect(readFileSync(await download.path()).equals(content)).toBe(true);
+    await shows("#items li", `${NAME}Cached`);
+    expect((await user.status()).requests).toEqual([]);
 
     await page.getByLabel(`Why ${NAME}`).click();
     await page.getByLabel(`Pin ${NAME}`).press("Enter");
