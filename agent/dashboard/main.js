@@ -98,7 +98,9 @@ const actions = {
   unpin: (target) => change("DELETE", "pins", { target }, "Unpinned. The policy may drop it now."),
   remove: ({ id, name }) =>
     confirm(`Delete this node's copy of ${name}?`) && change("DELETE", "items", { target: id }, "Removed."),
-  save: (item) => void (item.keeping.includes("requested") && saving.set(item.id, item)),
+  save(item) {
+    if (item.keeping.includes("requested")) saving.set(item.id, item);
+  },
   toggle(id) {
     if (!view.opened.delete(id)) view.opened.add(id);
     draw();

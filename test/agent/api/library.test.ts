@@ -10,8 +10,10 @@ const refusal = (name, code) => expect.objectContaining({ name, code });
 
 /** Resolves once the wait has begun, to a box with its outcome. */
 async function waiting(start) {
-  let outcome;
-  await new Promise((onProgress) => (outcome = start({ onProgress }).catch((error) => error)));
+  let onProgress;
+  const begun = new Promise((resolve) => (onProgress = resolve));
+  const outcome = start({ onProgress }).catch((error) => error);
+  await begun;
   return { outcome };
 }
 
