@@ -46,7 +46,9 @@ export function checkNothingLost(member: Member, contents: Contents, withdrawn: 
   for (const published of member.acknowledgedItems) {
     const { id, name, version } = published;
     const item = catalogue.get(id);
-    if (isWithdrawn(published) || (item && checkRead(member, item, contents))) continue;
+    // A wiped node may hear of a later version that it published before.
+    const isReplaced = catalogue.versionsOf(name).some((each) => each.origin === member.id && each.version > version);
+    if (isWithdrawn(published) || isReplaced || (item && checkRead(member, item, contents))) continue;
     throw new Error(`item lost: ${member.name} published ${name}, version ${version}`);
   }
   for (const [target, item] of member.acknowledgedRequests) {
