@@ -102,6 +102,7 @@ export class Node implements Runtime, NodeView {
     const requests = (this.requests = new Requests(this, decrees, catalogue, gossip.hits ?? false, {
       changed: renew,
       made: (request) => host.queue({ kind: "requested", request }),
+      moved: (request) => host.queue({ kind: "requestMoved", request }),
       heardOwn: (target) => wants.reviewTarget(target),
     }));
     const shelves = (this.shelves = new Shelves(this, catalogue, {

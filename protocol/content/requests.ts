@@ -27,6 +27,8 @@ export interface RequestEvents {
   changed(item: Manifest): void;
   /** Someone has asked anew, even if the request is closed by the time that we hear of it. */
   made(request: Request): void;
+  /** An open request has come to mean another version. */
+  moved(request: Request): void;
   /** The fleet remembers one of our requests better than we do, as after a lost store. */
   heardOwn(target: string): void;
 }
@@ -78,6 +80,7 @@ export class Requests {
       changed: ({ value }, previous, heard) => {
         this.#replace(previous?.value, value);
         if (!previous?.value.open) events.made(value);
+        else if (value.open && value.item !== previous.value.item) events.moved(value);
         if (heard && value.requester === runtime.settings.id) events.heardOwn(value.target);
       },
       removed: ({ value, version, expiresAt }) => {

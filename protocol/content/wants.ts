@@ -140,7 +140,9 @@ export class Wants {
     for (const target of asking.ownTargets()) if (!this.#byTarget.has(target)) this.add(target, {});
     for (const item of reservations.items()) {
       const isOwn = item.origin === this.#runtime.settings.id && !catalogue.isRetired(item);
-      if (isOwn && !this.of(item).some(({ pinned }) => pinned)) this.add(item.id, { keeping: "published" });
+      // A request by id is where the pin's record would be, so that has not been lost.
+      const isHeld = this.#byTarget.has(item.id) || this.of(item).some(({ pinned }) => pinned);
+      if (isOwn && !isHeld) this.add(item.id, { keeping: "published" });
       else if (this.of(item).length === 0) reservations.giveUp(item, "damaged");
     }
   }

@@ -36,7 +36,9 @@ type ContentEvent =
   | { kind: "whole"; shelf: Shelf }
   | { kind: "removed"; item: Manifest; role: Role; packets: number; reason: RemovalReason }
   /** A node, perhaps this one, has asked for something. A renewal does not count. */
-  | { kind: "requested"; request: Request };
+  | { kind: "requested"; request: Request }
+  /** An open request has come to mean another version. */
+  | { kind: "requestMoved"; request: Request };
 
 export type PolicyEvent =
   ContactEvent | TransferEvent | ContentEvent | { kind: "started" } | { kind: "woken"; key: string };

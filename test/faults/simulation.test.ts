@@ -20,6 +20,15 @@ it("a fleet keeps its promises through 200 seeds of faults", async () => {
   expect(mustHappen.filter((what) => !(tally[what] >= 10))).toEqual([]);
 });
 
+// Too rare for the first 200 seeds. A change to the order of random draws may leave one with nothing to show.
+it.each([
+  [775, "a ferried part goes beside more precious items"],
+  [4175, "a ferry does not take back the part that it has handed on"],
+  [6271, "a request that has moved to a new version is still relayed"],
+  [9197, "a tiny item neither blocks nor displaces what an overdue request needs"],
+  [4889, "a request for what the node published before a wipe outlives the next version"],
+])("seed %i holds: %s", (seed) => expect(simulate(seed)).resolves.toHaveProperty("contact"));
+
 it("a seed of the simulation repeats exactly", async () => {
   expect(await simulate(7)).toEqual(await simulate(7));
 });

@@ -1,4 +1,5 @@
 import { paddedBytes } from "../../content/layout.ts";
+import type { Request } from "../../content/requests.ts";
 import { cachingBoundBytes } from "../../social/centrality.ts";
 import type { PeerStats } from "../../social/contact-history.ts";
 import type { NodeView } from "../policy.ts";
@@ -16,6 +17,7 @@ const SURVEY_LIFE = 1 / 4;
 const LEAST_CARRIED_BYTES = 300_000;
 /** An older version is of use only to a follower that has an older one still. */
 const SUPERSEDED_FRESHNESS = 0.01;
+const OVERDUE_DEADLINES = 4;
 
 interface Survey {
   readonly at: number;
@@ -85,6 +87,14 @@ export class Appraiser {
   /** Per byte of what is missing here, which is more the nearer the copy is to whole. */
   worthOfRest(listing: Listing): number {
     return this.worthOf(listing) * (1 + listing.ownShare * listing.fraction);
+  }
+
+  isOverdue({ mayBeAwaited, item }: Listing): boolean {
+    const { requests, settings } = this.#view;
+    const isLate = (request: Request): boolean =>
+      request.requester !== settings.id &&
+      this.#demand.waitedSeconds(request) > OVERDUE_DEADLINES * settings.deadlineSeconds;
+    return mayBeAwaited && requests.openFor(item!).some(isLate);
   }
 
   /** It changes nothing that a decision depends on. */

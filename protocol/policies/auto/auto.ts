@@ -5,6 +5,7 @@
 //    so copies spread from a gateway before anyone asks, and an open request draws its item towards the requester.
 // 3. What is worth least is evicted first, and only for something worth clearly more.
 import type { Manifest } from "../../content/manifest.ts";
+import type { Request } from "../../content/requests.ts";
 import type { NodeId } from "../../ids.ts";
 import type { Role } from "../../effects.ts";
 import { CACHE, KEPT, type Shelf } from "../../storage/shelf.ts";
@@ -59,7 +60,7 @@ export class Auto implements Policy {
     this.#inventory = new Inventory(view.random);
     this.#appraiser = new Appraiser(view, settings, this.#listings, this.#demand, neighbourhood);
     this.#shopping = new Shopping(view, this.#listings, this.#appraiser, settings.margin);
-    this.#dealings = new Dealings(view, this.#inventory, neighbourhood, this.#shopping);
+    this.#dealings = new Dealings(view, this.#inventory, neighbourhood, this.#shopping, this.#ferrying);
   }
 
   saveState(): Uint8Array | undefined {
@@ -73,13 +74,13 @@ export class Auto implements Policy {
       case "started":
         for (const item of this.#view.catalogue.items()) this.#review(item);
         return [];
-      case "requested": {
-        const { item, target, open } = event.request;
+      case "requested":
         this.#demand.onRequested(event.request);
-        const asked = open ? this.#view.catalogue.resolve(item ?? target) : undefined;
-        if (asked) this.#listings.of(asked).mayBeAwaited = true;
-        return open ? this.#dealings.lookAgainSoon() : [];
-      }
+        this.#noteAwaited(event.request);
+        return event.request.open ? this.#dealings.lookAgainSoon() : [];
+      case "requestMoved":
+        this.#noteAwaited(event.request);
+        return [];
       case "itemAdded":
         this.#demand.onItemAdded(event.item);
         for (const version of this.#view.catalogue.versionsOf(event.item.name)) this.#review(version);
@@ -99,7 +100,7 @@ export class Auto implements Policy {
         return this.#dealings.onEvent(event);
       case "offerEnded":
         return [
-          ...this.#ferrying.onOfferEnded(event.offer, event.outcome === "exhausted"),
+          ...this.#ferrying.onOfferEnded(event.peer, event.offer, event.outcome === "exhausted"),
           ...this.#dealings.onOfferEnded(event.peer, event.offer.from.item),
         ];
       default:
@@ -124,9 +125,9 @@ export class Auto implements Policy {
   }
 
   /** What another policy offers to a relay or a cache is judged on the same scale. */
-  admit(_peer: NodeId, offer: IncomingOffer): Admission | undefined {
+  admit(peer: NodeId, offer: IncomingOffer): Admission | undefined {
     const { item } = offer;
-    if (this.#view.shelves.find(item, KEPT)) return undefined;
+    if (this.#view.shelves.find(item, KEPT) || this.#ferrying.wouldGoBack(peer, item)) return undefined;
     if (!this.#admitted.has(offer) && !this.#shopping.isWorthTaking(item)) return undefined;
     this.#admitted.add(offer);
     // A part is pulled as coded packets, so that each part is new to the requester.
@@ -140,6 +141,11 @@ export class Auto implements Policy {
 
   explain(item: Manifest): Explanation {
     return new WorthExplained(this.#appraiser.appraise(this.#listings.of(item)));
+  }
+
+  #noteAwaited({ item, target, open }: Request): void {
+    const asked = open ? this.#view.catalogue.resolve(item ?? target) : undefined;
+    if (asked) this.#listings.of(asked).mayBeAwaited = true;
   }
 
   /** Which version is the newest may have changed, and with it what requests by name mean. */

@@ -2,6 +2,7 @@ import type { Manifest } from "../../content/manifest.ts";
 import type { ItemId, NodeId } from "../../ids.ts";
 import { decode, encode } from "../../wire/codec.ts";
 import type { Decision, NodeView, PolicyEvent } from "../policy.ts";
+import type { Ferrying } from "./ferrying.ts";
 import type { Inventory } from "./inventory.ts";
 import type { Listing } from "./listings.ts";
 import {
@@ -44,14 +45,22 @@ export class Dealings {
   readonly #inventory: Inventory;
   readonly #neighbourhood: Neighbourhood;
   readonly #shopping: Shopping;
+  readonly #ferrying: Ferrying;
   readonly #byPeer = new Map<NodeId, Dealing>();
   #isWakeSet = false;
 
-  constructor(view: NodeView, inventory: Inventory, neighbourhood: Neighbourhood, shopping: Shopping) {
+  constructor(
+    view: NodeView,
+    inventory: Inventory,
+    neighbourhood: Neighbourhood,
+    shopping: Shopping,
+    ferrying: Ferrying,
+  ) {
     this.#view = view;
     this.#inventory = inventory;
     this.#neighbourhood = neighbourhood;
     this.#shopping = shopping;
+    this.#ferrying = ferrying;
   }
 
   priorityAskedBy(peer: NodeId, item: Manifest): number | undefined {
@@ -164,7 +173,9 @@ export class Dealings {
   #take(peer: NodeId, dealing: Dealing): Decision[] {
     const held =
       dealing.isCurrent && dealing.isInStep && !dealing.isAwaited ? this.#neighbourhood.get(peer) : undefined;
-    const choice = held && this.#shopping.choose(held.shares, dealing.tried);
+    const isRuledOut = (listing: Listing): boolean =>
+      dealing.tried.has(listing) || this.#ferrying.wouldGoBack(peer, listing.item!);
+    const choice = held && this.#shopping.choose(held.shares, isRuledOut);
     if (!choice || choice.taken.length === 0) return [];
     for (const { listing } of choice.taken) dealing.tried.add(listing);
     dealing.isAwaited = choice.hasMore;

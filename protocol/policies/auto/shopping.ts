@@ -16,6 +16,8 @@ interface Wish {
   readonly listing: Listing;
   readonly item: Manifest;
   readonly neededBytes: number;
+  /** Less than that will do for a part that is ferried. */
+  readonly leastBytes: number;
   /** For each of those bytes. */
   readonly worth: number;
   /** Worth for each byte of airtime, which puts finishing a copy before starting one. */
@@ -60,7 +62,7 @@ export class Shopping {
   }
 
   /** The best of what a peer holds that would find room, as far as one asking goes. */
-  choose(shares: Uint8Array, tried: ReadonlySet<Listing>): Choice {
+  choose(shares: Uint8Array, isRuledOut: (listing: Listing) => boolean): Choice {
     const { all } = this.#listings;
     const wishes: Wish[] = [];
     let cheapest: number | undefined;
@@ -68,7 +70,7 @@ export class Shopping {
       const listing = shares[slot] === 0 ? undefined : all[slot];
       if (!listing?.item || listing.rank === listing.item.symbols) continue;
       const wish = this.#wishFor(listing, (cheapest ??= this.#cheapestPrice()));
-      if (wish && !tried.has(listing)) wishes.push(wish);
+      if (wish && !isRuledOut(listing)) wishes.push(wish);
     }
     const taken: Choice["taken"] = [];
     let bytes = 0;
@@ -88,13 +90,19 @@ export class Shopping {
 
   /** With no item, the room is for kept data, which always gets it. */
   victim(isEvictable: (shelf: Shelf) => boolean, item: Manifest | undefined): Shelf | undefined {
-    const budget = item ? this.#appraiser.worthOfRest(this.#listings.of(item)) : Infinity;
+    const arriving = item && this.#listings.of(item);
+    const budget = arriving ? this.#appraiser.worthOfRest(arriving) : Infinity;
     for (const listing of this.#leastWorthFirst()) {
-      if (listing.heldWorth * this.#leastMargin >= budget) break;
+      if (arriving && !this.#mayDisplace(arriving, budget, listing.heldWorth)) break;
       const victim = listing.rank > 0 ? this.#view.shelves.of(listing.item!).find(isEvictable) : undefined;
       if (victim) return victim;
     }
     return undefined;
+  }
+
+  /** A few precious bytes must not block an overdue request for ever, so for that only the margin over all counts. */
+  #mayDisplace(arriving: Listing, worth: number, heldWorth: number): boolean {
+    return heldWorth * this.#leastMargin < worth || this.#appraiser.isOverdue(arriving);
   }
 
   #leastWorthFirst(): Listing[] {
@@ -119,14 +127,15 @@ export class Shopping {
     // What could never be whole here can still be ferried to a requester, as far as there is room.
     const neededBytes = missingBytes - Math.max(0, bytes - quota.keepableBytes);
     if ((!listing.isNewest && !listing.mayBeAwaited) || neededBytes < item.symbolBytes) return undefined;
+    const leastBytes = neededBytes < missingBytes ? item.symbolBytes : neededBytes;
     const worth = this.#appraiser.worthOfRest(listing);
-    if (worth <= cheapest && neededBytes > quota.freeBytes) return undefined;
+    if (worth <= cheapest && leastBytes > quota.freeBytes && !this.#appraiser.isOverdue(listing)) return undefined;
     if (!catalogue.has(item) || shelves.find(item, KEPT)) return undefined;
     if ((neededBytes < missingBytes || !listing.isNewest) && requests.openFor(item).length === 0) return undefined;
-    return { listing, item, neededBytes, worth, urgency: (listing.worth * bytes) / missingBytes };
+    return { listing, item, neededBytes, leastBytes, worth, urgency: (listing.worth * bytes) / missingBytes };
   }
 
-  /** Best first. Each needs room for all of it, after those before it. */
+  /** Best first. Each needs room for the least that will do, after those before it. */
   *#thatFit(wishes: Wish[]): Generator<Wish> {
     const { quota, shelves } = this.#view;
     let { freeBytes } = quota;
@@ -138,13 +147,16 @@ export class Shopping {
       let next = given;
       for (; lackingBytes > 0 && mayLose >= 0 && next < held.length; next++) {
         const { heldWorth, rank, item } = held[next]!;
-        if (heldWorth * this.#leastMargin >= wish.worth) break;
+        if (!this.#mayDisplace(wish.listing, wish.worth, heldWorth)) break;
         if (rank === 0 || item === wish.item || shelves.find(item!, KEPT)) continue;
-        mayLose -= heldWorth * Math.min(rank * item!.symbolBytes, lackingBytes);
-        lackingBytes -= rank * item!.symbolBytes;
+        const heldBytes = rank * item!.symbolBytes;
+        // An overdue request needs all of its item, or the two would displace each other in turn.
+        const lostBytes = this.#appraiser.isOverdue(held[next]!) ? heldBytes : Math.min(heldBytes, lackingBytes);
+        mayLose -= heldWorth * lostBytes;
+        lackingBytes -= heldBytes;
       }
-      if (lackingBytes > 0 || mayLose < 0) continue;
-      [freeBytes, given] = [-lackingBytes, next];
+      if (wish.neededBytes - lackingBytes < wish.leastBytes || mayLose < 0) continue;
+      [freeBytes, given] = [Math.max(0, -lackingBytes), next];
       yield wish;
     }
   }
