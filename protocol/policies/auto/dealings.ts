@@ -20,6 +20,8 @@ import type { Shopping } from "./shopping.ts";
 
 /** A link that stays open, as on a LAN, is looked at again after something changes, once it has been quiet this long. */
 const LOOK_AGAIN_SECONDS = 5;
+/** Worths change with time, and a transfer can be cut short, so all is asked for afresh after this much of a deadline. */
+const AFRESH_DEADLINES = 1 / 4;
 const NOTHING: readonly Decision[] = [];
 
 /** One open link. */
@@ -100,14 +102,14 @@ export class Dealings {
           busyAt: -Infinity,
         };
         this.#byPeer.set(event.peer, dealing);
-        return [this.#marksFor(event.peer)];
+        return [this.#marksFor(event.peer), ...(this.#byPeer.size === 1 ? [this.#afreshLater()] : [])];
       }
       case "linkClosed":
         this.#byPeer.delete(event.peer);
         if (this.#byPeer.size > 0) return NOTHING;
         this.#neighbourhood.tidy();
         this.#isWakeSet = false;
-        return [{ kind: "wake", key: "deal", at: undefined }];
+        return ["deal", "afresh"].map((key) => ({ kind: "wake", key, at: undefined }));
       case "inStep": {
         const dealing = this.#byPeer.get(event.peer);
         if (dealing) dealing.isInStep = true;
@@ -122,6 +124,7 @@ export class Dealings {
       case "told":
         return this.#onTold(event.peer, event.topic, event.body);
       case "woken":
+        if (event.key === "afresh") return this.#startAfresh();
         this.#isWakeSet = false;
         if ([...this.#byPeer.values()].every(({ isInStep }) => isInStep)) this.#neighbourhood.tidy();
         return [...this.#byPeer].flatMap(([peer, dealing]) => this.#lookAgain(peer, dealing));
@@ -184,6 +187,16 @@ export class Dealings {
       hasMore: choice.hasMore,
     };
     return [{ kind: "tell", peer, topic: TAKE_TOPIC, body: encode(takeCodec, take) }];
+  }
+
+  #startAfresh(): Decision[] {
+    for (const { tried } of this.#byPeer.values()) tried.clear();
+    return [this.#afreshLater(), ...this.lookAgainSoon()];
+  }
+
+  #afreshLater(): Decision {
+    const { now, settings } = this.#view;
+    return { kind: "wake", key: "afresh", at: now + AFRESH_DEADLINES * settings.deadlineSeconds };
   }
 
   #lookAgain(peer: NodeId, dealing: Dealing): Decision[] {

@@ -92,17 +92,41 @@ export class Shopping {
   victim(isEvictable: (shelf: Shelf) => boolean, item: Manifest | undefined): Shelf | undefined {
     const arriving = item && this.#listings.of(item);
     const budget = arriving ? this.#appraiser.worthOfRest(arriving) : Infinity;
+    const lackingBytes = arriving ? this.#neededBytes(arriving) - this.#view.quota.freeBytes : 0;
     for (const listing of this.#leastWorthFirst()) {
-      if (arriving && !this.#mayDisplace(arriving, budget, listing.heldWorth)) break;
+      if (arriving && !this.#mayDisplace(arriving, budget, listing, lackingBytes)) break;
       const victim = listing.rank > 0 ? this.#view.shelves.of(listing.item!).find(isEvictable) : undefined;
       if (victim) return victim;
     }
     return undefined;
   }
 
-  /** A few precious bytes must not block an overdue request for ever, so for that only the margin over all counts. */
-  #mayDisplace(arriving: Listing, worth: number, heldWorth: number): boolean {
-    return heldWorth * this.#leastMargin < worth || this.#appraiser.isOverdue(arriving);
+  /** A few precious bytes must not block an overdue request for ever, so that is weighed in all, not byte for byte. */
+  #mayDisplace(arriving: Listing, worth: number, held: Listing, lackingBytes: number): boolean {
+    if (held.heldWorth * this.#leastMargin < worth) return true;
+    if (!this.#appraiser.isOverdue(arriving)) return false;
+    const bytes = Math.min(paddedBytes(arriving.item!), this.#view.quota.keepableBytes);
+    return this.#lossOf(held, arriving, lackingBytes) * this.#margin <= worth * bytes;
+  }
+
+  /** The worth that goes if so much room is sought from what is held. */
+  #lossOf(held: Listing, arriving: Listing, lackingBytes: number): number {
+    if (!this.#canGiveWay(held, arriving)) return 0;
+    const heldBytes = held.rank * held.item!.symbolBytes;
+    if (!this.#appraiser.isOverdue(held)) return held.heldWorth * Math.min(heldBytes, lackingBytes);
+    // Two that were begun in the same room would block each other, so the one that is behind gives way.
+    const isBehind = held.fraction < 1 && held.fraction <= arriving.fraction && this.#appraiser.isOverdue(arriving);
+    // An overdue request needs all of its item, or the two would displace each other in turn.
+    return isBehind ? 0 : held.heldWorth * heldBytes;
+  }
+
+  #canGiveWay(held: Listing, arriving: Listing): boolean {
+    return held.rank > 0 && held !== arriving && !this.#view.shelves.find(held.item!, KEPT);
+  }
+
+  /** What could never be whole here can still be ferried to a requester, as far as there is room. */
+  #neededBytes({ item, rank }: Listing): number {
+    return Math.min(paddedBytes(item!), this.#view.quota.keepableBytes) - rank * item!.symbolBytes;
   }
 
   #leastWorthFirst(): Listing[] {
@@ -124,8 +148,7 @@ export class Shopping {
     const item = listing.item!;
     const bytes = paddedBytes(item);
     const missingBytes = bytes - listing.rank * item.symbolBytes;
-    // What could never be whole here can still be ferried to a requester, as far as there is room.
-    const neededBytes = missingBytes - Math.max(0, bytes - quota.keepableBytes);
+    const neededBytes = this.#neededBytes(listing);
     if ((!listing.isNewest && !listing.mayBeAwaited) || neededBytes < item.symbolBytes) return undefined;
     const leastBytes = neededBytes < missingBytes ? item.symbolBytes : neededBytes;
     const worth = this.#appraiser.worthOfRest(listing);
@@ -137,8 +160,7 @@ export class Shopping {
 
   /** Best first. Each needs room for the least that will do, after those before it. */
   *#thatFit(wishes: Wish[]): Generator<Wish> {
-    const { quota, shelves } = this.#view;
-    let { freeBytes } = quota;
+    let { freeBytes } = this.#view.quota;
     let given = 0;
     for (const wish of wishes.sort((a, b) => b.urgency - a.urgency)) {
       const held = freeBytes < wish.neededBytes ? this.#leastWorthFirst() : [];
@@ -146,14 +168,14 @@ export class Shopping {
       let mayLose = (wish.worth * wish.neededBytes) / this.#margin;
       let next = given;
       for (; lackingBytes > 0 && mayLose >= 0 && next < held.length; next++) {
-        const { heldWorth, rank, item } = held[next]!;
-        if (!this.#mayDisplace(wish.listing, wish.worth, heldWorth)) break;
-        if (rank === 0 || item === wish.item || shelves.find(item!, KEPT)) continue;
-        const heldBytes = rank * item!.symbolBytes;
-        // An overdue request needs all of its item, or the two would displace each other in turn.
-        const lostBytes = this.#appraiser.isOverdue(held[next]!) ? heldBytes : Math.min(heldBytes, lackingBytes);
-        mayLose -= heldWorth * lostBytes;
-        lackingBytes -= heldBytes;
+        const listing = held[next]!;
+        if (!this.#mayDisplace(wish.listing, wish.worth, listing, lackingBytes)) break;
+        if (!this.#canGiveWay(listing, wish.listing)) continue;
+        const loss = this.#lossOf(listing, wish.listing, lackingBytes);
+        // A part for an overdue request makes do with the room that it can afford.
+        if (loss > mayLose && this.#appraiser.isOverdue(wish.listing)) break;
+        mayLose -= loss;
+        lackingBytes -= listing.rank * listing.item!.symbolBytes;
       }
       if (wish.neededBytes - lackingBytes < wish.leastBytes || mayLose < 0) continue;
       [freeBytes, given] = [Math.max(0, -lackingBytes), next];
