@@ -91,7 +91,9 @@ export async function readIdentity(home: Home): Promise<Identity> {
     return identityOf(identityFile.parse(JSON.parse(text)));
   } catch {
     // The parser's message could quote a key.
-    throw new InputError(`${home.identity} is damaged or from a newer driftcache; restore it, or init another --home`);
+    throw new InputError(
+      `${home.identity} is damaged or from a newer driftcache; restore it, upgrade, or init another --home`,
+    );
   }
 }
 

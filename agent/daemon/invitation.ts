@@ -31,6 +31,8 @@ export function encodeToken({ fleetSecret, founderKey, licence }: Invitation): s
 export function decodeToken(typed: string): Invitation {
   // Tokens are pasted from chats and mail, which wrap them.
   const token = typed.replace(/\s/g, "");
+  if (Number(/^dc(\d+)_/.exec(token)?.[1]) > 1)
+    throw new InputError("the token is from a newer driftcache; upgrade this one");
   const bytes = Buffer.from(token.slice(PREFIX.length), "base64url");
   const body = bytes.subarray(0, -CHECK_BYTES);
   const isWhole =

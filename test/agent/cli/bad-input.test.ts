@@ -29,6 +29,7 @@ it.each([
   ["get item --follow -o -", 2, /--follow replaces a file/],
   ["get item -o MISSING/file --home HOME", 2, /cannot write in the folder .*MISSING \(it does not exist\)/],
   ["init --home EMPTY --join dc1_abc", 2, /the token is mistyped or cut short/],
+  ["init --home EMPTY --join dc2_abc", 2, /the token is from a newer driftcache; upgrade/],
   ["stauts", 2, /unknown command 'stauts' \(Did you mean status\?\)/],
 ])("%s exits %i with one line", async (line, exitCode, message) => {
   const { path, write } = scratch();
