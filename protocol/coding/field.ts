@@ -28,11 +28,6 @@ export function addScaled(target: Uint8Array, source: Uint8Array, factor: number
   for (let i = 0; i < source.length; i++) target[i]! ^= PRODUCTS[row | source[i]!]!;
 }
 
-export function scale(target: Uint8Array, factor: number): void {
-  const row = factor << 8;
-  for (let i = 0; i < target.length; i++) target[i] = PRODUCTS[row | target[i]!]!;
-}
-
 /** The product of `vector` with as many bytes of `other`, from `offset`. */
 export function dot(vector: Uint8Array, other: Uint8Array, offset: number): number {
   let sum = 0;

@@ -10,6 +10,8 @@ export interface Recoding {
   /** How to make the payload from the sender's slots. */
   readonly weights: Uint8Array;
   readonly coefficients: Uint8Array;
+  /** What the receiver's probes make of it. */
+  readonly projection: Uint8Array;
 }
 
 /**
@@ -30,23 +32,24 @@ export class Recoder {
     for (let draw = 0; draw < DRAWS; draw++) {
       const weights = randomBytes(random, source.rank);
       const coefficients = source.combine(weights);
-      if (this.#isNew(coefficients)) return { weights, coefficients };
+      const projection = this.#project(coefficients);
+      if (!this.#sent.spans(projection)) return { weights, coefficients, projection };
     }
     return undefined;
   }
 
   /** One held packet as it is, at random. To such a sender the probes are a have-map. */
   uncoded(source: Generation, random: Random): Recoding | undefined {
-    const slot = shuffledIndexes(random, source.rank).find((candidate) => this.#isNew(source.row(candidate)));
-    return slot === undefined ? undefined : { weights: unitVector(source.rank, slot), coefficients: source.row(slot) };
+    for (const slot of shuffledIndexes(random, source.rank)) {
+      const coefficients = source.row(slot);
+      const projection = this.#project(coefficients);
+      if (!this.#sent.spans(projection)) return { weights: unitVector(source.rank, slot), coefficients, projection };
+    }
+    return undefined;
   }
 
-  markSent({ coefficients }: Recoding): void {
-    this.#sent.add(this.#project(coefficients));
-  }
-
-  #isNew(coefficients: Uint8Array): boolean {
-    return !this.#sent.spans(this.#project(coefficients));
+  markSent({ projection }: Recoding): void {
+    this.#sent.add(projection);
   }
 
   #project(coefficients: Uint8Array): Uint8Array {
